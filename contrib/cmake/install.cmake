@@ -1,0 +1,36 @@
+# `cmake --install`, the CMake package `gsf`, and the .deb.
+include(CMakePackageConfigHelpers)
+
+file(RELATIVE_PATH bin_to_lib /${CMAKE_INSTALL_BINDIR} /${CMAKE_INSTALL_LIBDIR})
+set_target_properties(gsf_solver gsf_benchmark PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+set_target_properties(gsf PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+
+set(data_directory ${CMAKE_INSTALL_DATADIR}/gsf_solver)
+set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/gsf)
+install(TARGETS gsf gsf_solver EXPORT gsf)
+install(TARGETS gsf_benchmark)
+install(DIRECTORY include/gsf TYPE INCLUDE)
+install(DIRECTORY prm DESTINATION ${data_directory})
+install(DIRECTORY contrib DESTINATION ${data_directory} USE_SOURCE_PERMISSIONS
+  PATTERN cmake EXCLUDE PATTERN setup.sh EXCLUDE PATTERN __pycache__ EXCLUDE)
+install(FILES README.md LICENSE TYPE DOC)
+install(DIRECTORY doc TYPE DOC)
+
+install(EXPORT gsf NAMESPACE gsf:: FILE gsfConfig.cmake DESTINATION ${package_directory})
+write_basic_package_version_file(gsfConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/gsfConfigVersion.cmake DESTINATION ${package_directory})
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME gsf-solver)
+set(CPACK_PACKAGE_CONTACT "The gsf_solver authors")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libopenblas0-pthread")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libdeal.ii-dev, python3-h5py, python3-matplotlib")
+set(CPACK_PACKAGE_DESCRIPTION "Computes the metric perturbation, self-force, fluxes and waveform of an orbiting mass.")
+if(GSF_NATIVE)
+  string(APPEND CPACK_PACKAGE_DESCRIPTION "\nThis build needs a processor like the one that built it.")
+endif()
+include(CPack)

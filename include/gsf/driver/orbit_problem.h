@@ -1,0 +1,53 @@
+#pragma once
+
+#include <gsf/discretization/mesh_tables.h>
+#include <gsf/driver/plan.h>
+#include <gsf/observables/mode_observer.h>
+
+namespace gsf
+{
+  /// The unit of work: one pack of modes with the same l and parity, at one level.
+  struct Task
+  {
+    int               orbit = 0, level = 0;
+    std::vector<Mode> modes;
+
+    /// Modelled CPU seconds.
+    double cost = 0;
+  };
+
+  /// One orbit, ready to solve tasks. Every MPI rank builds its own; all threads may share it.
+  class OrbitProblem
+  {
+  public:
+    /// Throws InputError.
+    OrbitProblem(const Settings &all_settings, int index);
+
+    /// The packs that cover @p modes, which have one l.
+    std::vector<Task>
+    tasks(const std::vector<Mode> &modes, int level) const;
+
+    std::vector<ModeSolution>
+    solve(const Task &task) const;
+
+    /// Built on first use: a dry run needs none.
+    const ModeObserver &
+    observer() const;
+
+    /// The observer has this many phases for each one that is reported.
+    unsigned int
+    phase_stride() const;
+
+    const int                              index;
+    const Settings                         settings;
+    const std::unique_ptr<const Worldline> worldline;
+    const Plan                             plan;
+
+  private:
+    std::vector<ModeSolution>
+    evolve_pack(const Task &task, Resolution resolution, const MeshTables &mesh) const;
+
+    mutable std::once_flag                      observer_is_built;
+    mutable std::unique_ptr<const ModeObserver> built_observer;
+  };
+} // namespace gsf

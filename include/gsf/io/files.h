@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+namespace gsf
+{
+  /// A file that gets its name only when it is complete, and is removed otherwise.
+  class PendingFile
+  {
+  public:
+    explicit PendingFile(std::filesystem::path target);
+    PendingFile(const PendingFile &) = delete;
+    ~PendingFile();
+
+    /// With @p durable the data reach the disk first, so that they survive a power cut too.
+    void
+    commit(bool durable = true);
+
+    const std::filesystem::path target, temporary;
+
+  private:
+    bool committed = false;
+  };
+
+  /// Write all of @p contents or nothing. Throws std::runtime_error with the cause.
+  void
+  write_file(const std::filesystem::path &file, const std::string &contents, bool durable = true);
+
+  std::optional<std::string>
+  read_file(const std::filesystem::path &file);
+} // namespace gsf

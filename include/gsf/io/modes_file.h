@@ -1,0 +1,16 @@
+#pragma once
+
+#include <gsf/io/settings.h>
+#include <gsf/observables/observable.h>
+
+namespace gsf
+{
+  /// Write modes.h5, as doc/output.md describes it. @p contribution gives a mode's regular force
+  /// and flux at results.chi.
+  void
+  write_modes_file(const std::filesystem::path                     &file,
+                   const Settings                                  &settings,
+                   const RunData                                   &run,
+                   const ModeObserver                              &observer,
+                   const std::function<Contribution(const Mode &)> &contribution);
+} // namespace gsf

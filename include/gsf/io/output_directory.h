@@ -1,0 +1,35 @@
+#pragma once
+
+#include <gsf/io/settings.h>
+
+namespace gsf
+{
+  /**
+   * The claim of one run on its output folder. It keeps other runs out, and never lets results
+   * of other parameters be overwritten: they are refused, or moved to superseded/N.
+   */
+  class OutputDirectory
+  {
+  public:
+    /// Throws InputError if the folder holds other modes and @p replace is false, or cannot be
+    /// written.
+    OutputDirectory(const Settings &settings, bool replace);
+    OutputDirectory(const OutputDirectory &) = delete;
+    ~OutputDirectory();
+
+    /// The same refusal of other results, without touching anything.
+    static void
+    check(const Settings &settings);
+
+    const std::filesystem::path path;
+
+    /// Where earlier results were moved, if any were.
+    std::optional<std::filesystem::path> superseded;
+
+  private:
+    void
+    claim(const Settings &settings, bool replace);
+
+    int lock = -1;
+  };
+} // namespace gsf

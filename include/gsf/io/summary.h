@@ -1,0 +1,35 @@
+#pragma once
+
+#include <gsf/io/settings.h>
+#include <gsf/observables/results.h>
+
+namespace gsf
+{
+  /// One finished orbit, as the outputs describe it.
+  struct Report
+  {
+    const Settings  &settings;
+    const Worldline &worldline;
+    const Results   &results;
+
+    bool
+    converged() const
+    {
+      return results.relative_error <= settings.tolerance;
+    }
+  };
+
+  /// summary.json. Throws if a number is not finite.
+  std::string
+  summary_json(const Report &report);
+
+  /// The table that ends a run.
+  std::string
+  summary_table(const Report &report);
+
+  /// sweep.tsv is this header, and then the rows of each orbit: one for each chi.
+  std::string
+  sweep_header(const Settings &settings);
+  std::string
+  sweep_rows(const Report &report);
+} // namespace gsf

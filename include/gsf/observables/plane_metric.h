@@ -1,0 +1,43 @@
+#pragma once
+
+#include <gsf/discretization/domain.h>
+#include <gsf/solvers/mode_solution.h>
+
+#include <map>
+
+namespace gsf
+{
+  /// The retarded h_ab, not trace-reversed, summed over modes on the equatorial plane.
+  class PlaneMetric
+  {
+  public:
+    /// Components in the basis (d_t, d_x, d_theta / r, d_phi / r), which stays finite on the
+    /// horizon.
+    static constexpr std::array<const char *, 7> names{
+      "h_tt", "h_tx", "h_xx", "h_tphi", "h_xphi", "h_phiphi", "h_thetatheta"};
+
+    /// The solutions' profiles are used; they must all belong to @p domain.
+    PlaneMetric(const Domain &domain, std::vector<ModeSolution> solutions);
+
+    /// The particle is at periastron, at phi = 0.
+    std::array<double, names.size()>
+    at(double r, double phi);
+
+    /// The radii that the domain covers.
+    double
+    inner_radius() const;
+    double
+    outer_radius() const;
+
+  private:
+    using Components = std::array<Complex, names.size()>;
+
+    /// The sum over l, by m.
+    std::vector<Components>
+    azimuthal_modes(double r) const;
+
+    Domain                                    domain;
+    std::vector<ModeSolution>                 solutions;
+    std::map<double, std::vector<Components>> by_radius;
+  };
+} // namespace gsf

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <gsf/physics/fields.h>
+
+namespace gsf
+{
+  /// One mode at one time, without the phase exp(-i m phi_p).
+  struct Sample
+  {
+    /// The retarded hbar, averaged over the two sides of the particle.
+    FieldState at_particle;
+
+    /// strain() at null infinity and master_function() on the horizon.
+    Complex strain, horizon;
+
+    void
+    add(const Complex factor, const Sample &other)
+    {
+      at_particle.add(factor, other.at_particle);
+      strain += factor * other.strain;
+      horizon += factor * other.horizon;
+    }
+  };
+
+  /// A periodic solution at equal steps over one period, from periastron.
+  using SteadyState = std::vector<Sample>;
+
+  /// The quantities whose errors are tracked.
+  namespace quantity
+  {
+    enum : unsigned int
+    {
+      force_t,
+      force_r,
+      force_phi,
+      h_uu,
+      energy_infinity,
+      energy_horizon,
+      angular_momentum_infinity,
+      angular_momentum_horizon,
+      fields, ///< at the particle, relative to the largest
+      count
+    };
+  }
+
+  /// One absolute error for each quantity.
+  using Errors = std::array<double, quantity::count>;
+
+  /// The evolution at one time, without the phase exp(-i m phi_p).
+  struct HistoryPoint
+  {
+    /// The number of sample intervals since the start.
+    std::size_t sample = 0;
+    double      time = 0, ramp = 0;
+    FieldValues retarded{};
+    Complex     strain;
+  };
+
+  struct ProfilePoint
+  {
+    /// rho of Domain, and r.
+    double      coordinate = 0, radius = 0;
+    FieldValues retarded{};
+  };
+
+  /// How a mode was computed. The step and the end time are zero in the frequency domain.
+  struct SolveRecord
+  {
+    double degree = 0, n_elements = 0, time_step = 0, end_time = 0, cpu_seconds = 0;
+  };
+
+  struct ModeSolution
+  {
+    Mode        mode;
+    SteadyState steady;
+
+    /// What the start of the evolution may have left in steady.
+    Errors transient{};
+
+    std::vector<HistoryPoint> history;
+
+    /// On the last slice that meets the particle at periastron, turned so that phi_p = 0.
+    std::vector<ProfilePoint> profile;
+
+    /// At null infinity t - x is the grid's time plus this.
+    double retarded_time_offset = 0;
+
+    /// See StaticMultipole; zero but for l = 0.
+    double alpha = 0;
+
+    SolveRecord record;
+  };
+} // namespace gsf

@@ -1,0 +1,183 @@
+// Times one right-hand side with its update, beside the assembled matrix and the core's peak.
+#include <gsf/discretization/assembled_operator.h>
+#include <gsf/discretization/kernel.h>
+#include <gsf/solvers/source.h>
+#include <gsf/solvers/time_steppers.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstdio>
+
+namespace
+{
+  using namespace gsf;
+
+  constexpr Parity parity = Parity::even;
+  constexpr int    l      = 12;
+
+  /// The least time of one call over several tries, since other processes only ever add to it.
+  template <typename Body>
+  double
+  seconds_per_call(const unsigned int n_calls, const Body &body)
+  {
+    double best = std::numeric_limits<double>::infinity();
+    for (unsigned int attempt = 0; attempt < 15; ++attempt)
+      {
+        const auto start = std::chrono::steady_clock::now();
+        for (unsigned int call = 0; call < n_calls; ++call)
+          body();
+        best = std::min(
+          best, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+      }
+    return best / n_calls;
+  }
+
+  /// Operations per second of independent multiply-adds in registers.
+  double
+  measure_peak()
+  {
+    constexpr unsigned int n_chains = 12, length = 1000;
+    volatile double        opaque  = 0.5;
+    const double           seconds = seconds_per_call(1000, [&] {
+      const Pack                 factor = Pack{} + opaque;
+      std::array<Pack, n_chains> chains;
+      unrolled<n_chains>([&](const auto k) { chains[k] = factor * double(k); });
+      for (unsigned int step = 0; step < length; ++step)
+        unrolled<n_chains>([&](const auto k) { chains[k] = chains[k] * factor + factor; });
+      Pack sum{};
+      unrolled<n_chains>([&](const auto k) { sum += chains[k]; });
+      for (unsigned int lane = 0; lane < pack_width; ++lane)
+        opaque = 0.5 + 1e-300 * sum[lane];
+    });
+    return 2. * n_chains * length * pack_width / seconds;
+  }
+
+  /// Floating-point operations per real unknown in a Runge-Kutta stage, faces aside.
+  double
+  operation_count(const unsigned int n_nodes)
+  {
+    // Per field: fluxes 3, folding 4, derivatives, volume_rates() 16 and its terms, rotation 6,
+    // update 12.
+    const unsigned int half = (n_nodes + 1) / 2;
+    return (41 + 8. * half * half / n_nodes + (2 * 25 + 5 * 3.) / 7) / 3;
+  }
+
+  class Benchmark
+  {
+  public:
+    explicit Benchmark(const unsigned int degree)
+      : worldline({7, 0.2})
+      , extent(worldline)
+      , punctures(worldline)
+      , resolution{make_grid(default_domain(extent), extent, {{l, l}, degree})}
+      , mesh(resolution.grid)
+    {
+      for (unsigned int k = 0; k < modes_per_pack; ++k)
+        modes.push_back({l, l - 2 * int(k)});
+      resolution.n_samples = 32;
+    }
+
+    /// Nanoseconds per complex unknown and stage.
+    template <typename Stepper>
+    double
+    time_stepper(const bool moving, const SourceKind kind)
+    {
+      resolution.source      = kind;
+      WorldlinePoint   point = worldline.at(0);
+      CoefficientTable coefficients(mesh, l, parity, tortoise(point.r));
+      const auto       source =
+        make_source({modes, worldline, punctures, resolution, mesh}, coefficients);
+      source->update(0, point, {1.});
+      Kernel<parity>      kernel(mesh, coefficients);
+      const OperatorInput input{gamma, {}, &source->forcing};
+      State               state(kernel.state_size());
+      Stepper             stepper(state);
+
+      const double dt =
+        0.7 * Stepper::stability_limit / spectral_radius(mesh.grid, extent, modes[0], gamma);
+      double       now     = 0;
+      unsigned int step    = 0;
+      const double seconds = seconds_per_call(2000 / Stepper::n_stages, [&] {
+        stepper.step(dt * step++, dt, [&](const double t, const auto &update) {
+          if (moving && std::abs(t - now) > 1e-6 * dt)
+            {
+              point = worldline.at(now = t);
+              coefficients.move_particle(tortoise(point.r), point.velocity());
+              source->update(t, point, {1.});
+            }
+          kernel.apply(input, state, update);
+        });
+      });
+      if (!std::isfinite(state.back().psi[0]))
+        throw std::runtime_error("The benchmark's evolution is unstable.");
+      return 1e9 * seconds / (Stepper::n_stages * n_unknowns() * modes_per_pack);
+    }
+
+    /// The same for the sparse matrix, without an update.
+    double
+    time_matrix() const
+    {
+      const AssembledOperator   matrix(mesh.grid, l, parity, gamma, Forcing(), extent.x_min, 0);
+      const std::vector<double> state(matrix.size(), 1.);
+      std::vector<double>       rates;
+      return 2e9 * seconds_per_call(200, [&] { matrix.apply(state, rates); }) / n_unknowns();
+    }
+
+    double
+    n_unknowns() const
+    {
+      return 3. * field_count(parity) * mesh.grid.n_nodes();
+    }
+
+  private:
+    const double            gamma{0.5};
+    const GeodesicWorldline worldline;
+    const OrbitExtent       extent;
+    const PunctureTables    punctures;
+    Resolution              resolution;
+    const MeshTables        mesh;
+    std::vector<Mode>       modes;
+  };
+} // namespace
+
+int
+main()
+try
+  {
+    const FlushDenormals flush;
+    const double         peak = measure_peak();
+    std::printf(
+      "Nanoseconds per complex degree of freedom and stage, for even l = %d on one core.\n"
+      "%u SIMD lanes; measured multiply-add peak %.1f GFLOP/s.\n",
+      l, pack_width, 1e-9 * peak);
+    for (const unsigned int degree : {10, 16})
+      {
+        Benchmark    benchmark(degree);
+        const double fixed  = benchmark.time_stepper<RungeKutta>(false, SourceKind::pples),
+                     matrix = benchmark.time_matrix();
+        const double adams =
+          benchmark.time_stepper<AdamsPredictorCorrector>(false, SourceKind::pples);
+        const double moving =
+          benchmark.time_stepper<AdamsPredictorCorrector>(true, SourceKind::pples);
+        const double worldtube =
+          benchmark.time_stepper<AdamsPredictorCorrector>(true, SourceKind::tes);
+        std::printf("\nDegree %u, %.0f degrees of freedom per mode\n", degree,
+                    benchmark.n_unknowns());
+        std::printf("  kernel, Runge-Kutta, fixed grid  %6.2f  %.0f%% of the peak\n", fixed,
+                    100 * 2e9 * operation_count(degree + 1) / (fixed * peak));
+        std::printf("  assembled deal.II matrix         %6.2f  %.1f times the kernel\n", matrix,
+                    matrix / fixed);
+        std::printf("  kernel, Adams, fixed grid        %6.2f\n", adams);
+        std::printf("  kernel, Adams, moving grid       %6.2f  %.2f times the fixed grid, %.2f "
+                    "times Runge-Kutta on it\n",
+                    moving, moving / adams, moving / fixed);
+        std::printf("  the same with TES                %6.2f  %.2f times PPLES\n", worldtube,
+                    worldtube / moving);
+      }
+    return 0;
+  }
+catch (const std::exception &error)
+  {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
+  }

@@ -1,0 +1,218 @@
+#include <gsf/base/tune.h>
+#include <gsf/discretization/grid.h>
+#include <gsf/physics/fields.h>
+
+#include <algorithm>
+
+namespace gsf
+{
+  namespace
+  {
+    /// Positions of the particle that span the orbit.
+    std::vector<double>
+    particle_positions(const OrbitExtent &orbit)
+    {
+      const unsigned int  n = orbit.x_max > orbit.x_min ? 6 : 0;
+      std::vector<double> positions{orbit.x_min};
+      for (unsigned int j = 1; j <= n; ++j)
+        positions.push_back(orbit.x_min + (orbit.x_max - orbit.x_min) * j / n);
+      return positions;
+    }
+
+    /// The number of elements wanted per unit of xi. The constants were fitted to measured errors.
+    class ElementDensity
+    {
+    public:
+      ElementDensity(const Domain &domain, const OrbitExtent &orbit, const GridRequest &request)
+        : domain(domain)
+        , positions(particle_positions(orbit))
+        , ell(request.mode.l + 0.5)
+      {
+        const auto [l, m] = request.mode;
+        for (const double x : positions)
+          particle_depths.push_back(depth(metric_f_at_tortoise(x), 1 / radius_at_tortoise(x)));
+        // Weak waves need fewer nodes per wavelength: the error falls like resolution^20.
+        const double strength =
+          std::pow(multipole_ratio(orbit), std::max(l - 2, 0) / tune("WS", 15.));
+        const double overtones = tune("OV", 4) * std::sqrt(1 - orbit.r_min / orbit.r_max);
+        frequency              = (m + overtones) * orbit.max_angular_velocity * strength;
+        wave_zone              = request.wave_zone / orbit.mean_angular_velocity * square(strength);
+      }
+
+      double
+      operator()(const double xi) const
+      {
+        const Region region  = domain.region(xi);
+        double       density = 0;
+        for (unsigned int j = 0; j < positions.size(); ++j)
+          {
+            const double displacement = positions[j] - domain.particle;
+            const double rho          = xi + displacement * domain.shift(xi);
+            const auto   g            = domain.geometry(region, rho);
+
+            // The field falls off from the particle by exp(-ell |depth difference|).
+            const double decay = ell * std::abs(depth(g.f, g.inverse_radius) - particle_depths[j]);
+            const double decay_rate =
+              ell * std::sqrt(g.potential_factor / std::max(g.stretch, tune("FL", 0.1)));
+            const double near_zone = decay_rate / (tune("N0", 4.) + tune("NS", 0.3) * decay +
+                                                   tune("NQ", 0.02) * decay * decay);
+
+            density = std::max(density, (1 + displacement * domain.shift_slope(xi)) *
+                                          std::max({near_zone, frequency / tune("W0", 4.5),
+                                                    background(region, rho, g)}));
+          }
+        return density;
+      }
+
+    private:
+      /// The integral of sqrt(f)/r over x, from the horizon.
+      static double
+      depth(const double f, const double inverse_radius)
+      {
+        return 2 * std::asinh(std::sqrt(f / (2 * inverse_radius + 1e-300)));
+      }
+
+      /// Elements shrink towards the singular points: r = 0, which is x = 2 pi i, and r = infinity.
+      double
+      background(const Region region, const double rho, const PointGeometry<double> &g) const
+      {
+        if (region == Region::middle)
+          return tune("GM", 0.75) / std::hypot(rho, 2 * pi);
+        if (region == Region::inner_layer)
+          return tune("GI", 0.8) * g.potential_factor / g.inverse_radius;
+        return tune("GO", 0.45) * g.potential_factor / (g.inverse_radius + 1 / wave_zone);
+      }
+
+      const Domain       &domain;
+      std::vector<double> positions, particle_depths;
+      double              ell, frequency, wave_zone;
+    };
+
+    /// The edges between @p near and @p far, one for each unit of the density's integral.
+    /// What is left over goes far from the particle, where it matters least.
+    std::vector<double>
+    graded_edges(const double near, const double far, const ElementDensity &density)
+    {
+      constexpr int steps_per_element = 16;
+      const double  sense = far > near ? 1 : -1, length = std::abs(far - near);
+      const auto    density_at = [&](const double distance) {
+        return density(near + sense * std::clamp(distance, 1e-9 * length, (1 - 1e-9) * length));
+      };
+
+      std::vector<double> distances{0.};
+      int                 step = 0;
+      for (double distance = 0; distance < length;)
+        {
+          distance += 1 / (steps_per_element *
+                           density_at(distance + 0.5 / (steps_per_element * density_at(distance))));
+          if (++step % steps_per_element == 0 && distance < length)
+            distances.push_back(distance);
+        }
+      // A short last element would limit the time step: it is merged, or evened out.
+      if (distances.size() > 1 &&
+          (step - 1) % steps_per_element < tune("SL", 0.2) * steps_per_element)
+        distances.pop_back();
+      if (distances.size() > 1)
+        distances.back() = std::min(distances.back(), (distances.rbegin()[1] + length) / 2);
+
+      std::vector<double> edges;
+      for (std::size_t k = 1; k < distances.size(); ++k)
+        edges.push_back(near + sense * distances[k]);
+      return edges;
+    }
+
+    void
+    append_uniform(std::vector<double> &edges, const double end, const double size)
+    {
+      const double begin = edges.back();
+      const int    n     = std::max(1, int(std::lround((end - begin) / size)));
+      for (int k = 1; k <= n; ++k)
+        edges.push_back(std::lerp(begin, end, double(k) / n));
+    }
+  } // namespace
+
+  double
+  multipole_ratio(const OrbitExtent &orbit)
+  {
+    // Debye's form of J_l(l v)^2, with v the speed relative to light's on the same circle.
+    const double v =
+      std::min(0.999, orbit.max_angular_velocity * orbit.r_min / std::sqrt(metric_f(orbit.r_min)));
+    const double root = std::sqrt(1 - v * v);
+    return square(v * std::exp(root) / (1 + root));
+  }
+
+  Domain
+  default_domain(const OrbitExtent &orbit)
+  {
+    const double middle = (orbit.x_min + orbit.x_max) / 2, amplitude = orbit.x_max - middle;
+    const double inner =
+      std::max(amplitude + tune("IA", 0.42) * orbit.r_min + 2.5, tune("EA", 2.4) * amplitude);
+    const double outer =
+      std::max(amplitude + tune("OB", 0.12) * orbit.r_min + 2, tune("EB", 3.9) * amplitude);
+    return {std::min(middle - inner, tune("AM", 2.)), middle, middle + outer, true};
+  }
+
+  Grid
+  make_grid(const Domain &domain, const OrbitExtent &orbit, const GridRequest &request)
+  {
+    const unsigned int   n_uniform  = request.n_uniform;
+    const double         tube_width = request.tube_width;
+    const ElementDensity density(domain, orbit, request);
+    Grid                 grid{domain, {domain.first()}, request.degree};
+    const auto           extend_to = [&](const double end) {
+      if (n_uniform > 0 && grid.edges.back() >= domain.a && end <= domain.b)
+        append_uniform(grid.edges, end, (domain.b - domain.a) / n_uniform);
+      else
+        {
+          const double        begin = grid.edges.back();
+          std::vector<double> between = end <= domain.particle ? graded_edges(end, begin, density)
+                                                                         : graded_edges(begin, end, density);
+          std::ranges::sort(between);
+          grid.edges.insert(grid.edges.end(), between.begin(), between.end());
+          grid.edges.push_back(end);
+        }
+      return grid.n_elements();
+    };
+
+    if (domain.has_layers)
+      extend_to(domain.a);
+    if (tube_width > 0)
+      grid.tube_faces[0] = extend_to(domain.particle - tube_width / 2);
+    grid.particle_face = extend_to(domain.particle);
+    if (tube_width > 0)
+      grid.tube_faces[1] = extend_to(domain.particle + tube_width / 2);
+    else
+      grid.tube_faces = {grid.particle_face - 1, grid.particle_face + 1};
+    extend_to(domain.b);
+    if (domain.has_layers)
+      extend_to(domain.last());
+    return grid;
+  }
+
+  double
+  spectral_radius(const Grid        &grid,
+                  const OrbitExtent &orbit,
+                  const Mode        &mode,
+                  const double       damping)
+  {
+    const Domain &domain = grid.domain;
+    double        radius = 0;
+    for (const double x_p : particle_positions(orbit))
+      for (unsigned int e = 0; e < grid.n_elements(); ++e)
+        for (const double fraction : {0.01, 0.99})
+          {
+            const double xi           = std::lerp(grid.edges[e], grid.edges[e + 1], fraction);
+            const double displacement = x_p - domain.particle;
+            const auto   g = domain.geometry(grid.region(e), xi + displacement * domain.shift(xi));
+            const double size =
+              (grid.edges[e + 1] - grid.edges[e]) * (1 + displacement * domain.shift_slope(xi));
+            const double speed = 1 + orbit.max_velocity * domain.shift(xi);
+            // A fit to computed spectra. In a layer only one direction has the full speed.
+            const double transport = (grid.region(e) == Region::middle ? 0.85 : 0.65) * speed *
+                                     std::pow(grid.degree + 1, 1.7) / size;
+            const double oscillation = (mode.l + 2) * std::sqrt(g.mobility * g.potential_factor);
+            radius = std::max(radius, std::hypot(transport + damping, oscillation));
+          }
+    return radius + mode.m * orbit.max_angular_velocity;
+  }
+} // namespace gsf

@@ -1,0 +1,144 @@
+#include <gsf/io/hdf5.h>
+
+#include <hdf5.h>
+
+#include <array>
+#include <cstring>
+
+namespace gsf
+{
+  namespace
+  {
+    hid_t
+    checked(const hid_t result)
+    {
+      if (result < 0)
+        throw std::runtime_error(std::string("The HDF5 file cannot be written: ") +
+                                 std::strerror(errno) + ".");
+      return result;
+    }
+
+    struct Handle
+    {
+      explicit Handle(const hid_t id)
+        : id(checked(id))
+      {
+      }
+
+      Handle(const Handle &) = delete;
+
+      ~Handle()
+      {
+        H5Idec_ref(id);
+      }
+
+      const hid_t id;
+    };
+
+    template <typename Number>
+    hid_t
+    make_type()
+    {
+      if constexpr (std::is_same_v<Number, Complex>)
+        {
+          const hid_t type = H5Tcreate(H5T_COMPOUND, sizeof(Complex));
+          H5Tinsert(type, "r", 0, H5T_NATIVE_DOUBLE);
+          H5Tinsert(type, "i", sizeof(double), H5T_NATIVE_DOUBLE);
+          return type;
+        }
+      else
+        return H5Tcopy(std::is_same_v<Number, int> ? H5T_NATIVE_INT : H5T_NATIVE_DOUBLE);
+    }
+
+    hid_t
+    create_file(const std::filesystem::path &file)
+    {
+      // The library's exit handler crashes on a file that could not be closed.
+      H5dont_atexit();
+      H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+      // The output folder has its own lock, and HDF5's fails on some cluster file systems.
+      const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+      H5Pset_file_locking(access.id, false, true);
+      // The groups of the 1.8 format are quicker to write.
+      H5Pset_libver_bounds(access.id, H5F_LIBVER_V18, H5F_LIBVER_V18);
+      return checked(H5Fcreate(file.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id));
+    }
+  } // namespace
+
+  Hdf5Group::Hdf5Group(const std::filesystem::path &file)
+    : id(create_file(file))
+  {
+  }
+
+  Hdf5Group::Hdf5Group(const Hdf5Group &parent, const std::string &name)
+    : id(checked(H5Gcreate2(parent.id, name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)))
+  {
+  }
+
+  Hdf5Group::~Hdf5Group()
+  {
+    H5Idec_ref(id);
+  }
+
+  void
+  Hdf5Group::write_attribute(const std::string &name,
+                             const std::int64_t type,
+                             const void        *value) const
+  {
+    const Handle space(H5Screate(H5S_SCALAR));
+    const Handle attribute(H5Acreate2(id, name.c_str(), type, space.id, H5P_DEFAULT, H5P_DEFAULT));
+    checked(H5Awrite(attribute.id, type, value));
+  }
+
+  void
+  Hdf5Group::attribute(const std::string &name, const int value) const
+  {
+    write_attribute(name, H5T_NATIVE_INT, &value);
+  }
+
+  void
+  Hdf5Group::attribute(const std::string &name, const double value) const
+  {
+    write_attribute(name, H5T_NATIVE_DOUBLE, &value);
+  }
+
+  void
+  Hdf5Group::attribute(const std::string &name, const std::string &value) const
+  {
+    const Handle type(H5Tcopy(H5T_C_S1));
+    H5Tset_size(type.id, H5T_VARIABLE);
+    H5Tset_cset(type.id, H5T_CSET_UTF8);
+    const char *const text = value.c_str();
+    write_attribute(name, type.id, &text);
+  }
+
+  template <typename Number>
+  void
+  Hdf5Group::dataset(const std::string         &name,
+                     const std::vector<Number> &values,
+                     const std::size_t          n_columns) const
+  {
+    const std::array<hsize_t, 2> shape{values.size() / std::max<std::size_t>(n_columns, 1),
+                                       n_columns};
+    const Handle                 type(make_type<Number>()),
+      space(H5Screate_simple(n_columns == 0 ? 1 : 2, shape.data(), nullptr));
+    const hid_t data = checked(
+      H5Dcreate2(id, name.c_str(), type.id, space.id, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+    const herr_t written = H5Dwrite(data, type.id, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data());
+    // Small datasets reach the file only when they are closed.
+    checked(std::min(written, H5Dclose(data)));
+  }
+
+  void
+  Hdf5Group::flush() const
+  {
+    checked(H5Fflush(id, H5F_SCOPE_GLOBAL));
+  }
+
+  template void
+  Hdf5Group::dataset(const std::string &, const std::vector<int> &, std::size_t) const;
+  template void
+  Hdf5Group::dataset(const std::string &, const std::vector<double> &, std::size_t) const;
+  template void
+  Hdf5Group::dataset(const std::string &, const std::vector<Complex> &, std::size_t) const;
+} // namespace gsf

@@ -1,0 +1,183 @@
+#include <gsf/io/files.h>
+#include <gsf/io/hdf5.h>
+#include <gsf/io/modes_file.h>
+#include <gsf/io/parameters.h>
+#include <gsf/io/version.h>
+#include <gsf/physics/jumps.h>
+
+namespace gsf
+{
+  namespace
+  {
+    constexpr const char *conventions = "G = c = M = mu = 1; t = phi = chi = 0 at periastron; x is "
+                                        "the tortoise coordinate. The fields are the "
+                                        "Barack-Lousto-Sago hbar^(i); Y_lm has the Condon-Shortley "
+                                        "phase, and the -m mode is (-1)^m times the "
+                                        "conjugate of +m. Derivatives at the particle are averages "
+                                        "over its two sides. Forces are contravariant, "
+                                        "per (mu/M)^2. Forces and fluxes include -m. The waveform "
+                                        "is the coefficient of the spin -2 harmonic in "
+                                        "r (h_+ - i h_x).";
+
+    /// Datasets that grow row by row.
+    class Tables
+    {
+    public:
+      explicit Tables(const Mode &mode)
+        : fields(mode.fields())
+      {
+      }
+
+      void
+      add(const std::string &name, const Complex phase, const FieldValues &values)
+      {
+        for (const unsigned int i : fields)
+          matrices[name].push_back(phase * values[i]);
+      }
+
+      void
+      add(const std::string &name, const Complex phase, const FieldState &state)
+      {
+        add(name, phase, state.value);
+        add(name + "_dt", phase, state.d_t);
+        add(name + "_dx", phase, state.d_x);
+      }
+
+      void
+      write(const Hdf5Group &group) const
+      {
+        for (const auto &[name, values] : matrices)
+          group.dataset(name, values, fields.size());
+        for (const auto &[name, values] : complex_vectors)
+          group.dataset(name, values);
+        for (const auto &[name, values] : vectors)
+          group.dataset(name, values);
+      }
+
+      const std::vector<unsigned int>             fields;
+      std::map<std::string, std::vector<Complex>> matrices, complex_vectors;
+      std::map<std::string, std::vector<double>>  vectors;
+    };
+
+    void
+    add_time_series(const ModeSolution &solution, const ModeObserver &observer, Tables &tables)
+    {
+      const Mode               &mode      = solution.mode;
+      const Worldline          &worldline = observer.worldline;
+      const EquatorialHarmonics harmonics(mode);
+      const PointSource         source(harmonics);
+      const unsigned int        n      = solution.steady.size();
+      const auto               &points = observer.points(n);
+
+      std::vector<FieldState> singular;
+      if (worldline.elements())
+        for (const Puncture &puncture : observer.punctures.sample(n))
+          singular.push_back(puncture.mode(harmonics).at_particle(mode.m, puncture.point));
+
+      for (unsigned int j = 0; j < n; ++j)
+        {
+          const Complex phase = phase_factor(-mode.m * points[j].phi);
+          FieldState    state = solution.steady[j].at_particle;
+          tables.vectors["time"].push_back(worldline.period() * j / n);
+          tables.complex_vectors["waveform"].push_back(phase * solution.steady[j].strain);
+          tables.add("retarded", phase, state);
+          tables.add("jump_dx", phase, source.jump(points[j]).d_x);
+          if (singular.empty())
+            continue;
+          state.add(-1., singular[j]);
+          tables.add("regular", phase, state);
+        }
+
+      for (const HistoryPoint &point : solution.history)
+        {
+          // The azimuth is its mean part plus a periodic one.
+          const unsigned int j   = point.sample % n;
+          const double       phi = points[j].phi + worldline.azimuthal_frequency() *
+                                               (point.time - worldline.period() * j / n);
+          const Complex phase = phase_factor(-mode.m * phi);
+          tables.vectors["history_time"].push_back(point.time);
+          tables.complex_vectors["history_waveform"].push_back(phase * point.strain);
+          tables.add("history_retarded", phase, point.retarded);
+          if (singular.empty())
+            continue;
+          FieldState regular{point.retarded};
+          regular.add(-point.ramp, singular[j]);
+          tables.add("history_regular", phase, regular.value);
+        }
+    }
+
+    std::vector<double>
+    force_matrix(const Contribution &contribution)
+    {
+      std::vector<double> rows;
+      for (const auto &component : contribution.force)
+        rows.insert(rows.end(), component.begin(), component.end());
+      return rows;
+    }
+
+    void
+    write_mode(const Hdf5Group    &parent,
+               const ModeSolution &solution,
+               const ModeObserver &observer,
+               const Contribution &contribution)
+    {
+      const Hdf5Group group(parent, solution.mode.name());
+      group.attribute("l", solution.mode.l);
+      group.attribute("m", solution.mode.m);
+      group.attribute("degree", int(solution.record.degree));
+      group.attribute("elements", int(solution.record.n_elements));
+      group.attribute("time_step", solution.record.time_step);
+      group.attribute("end_time", solution.record.end_time);
+      group.attribute("retarded_time_offset", solution.retarded_time_offset);
+
+      Tables tables(solution.mode);
+      add_time_series(solution, observer, tables);
+      for (const ProfilePoint &point : solution.profile)
+        {
+          tables.vectors["profile_radius"].push_back(point.radius);
+          tables.vectors["profile_coordinate"].push_back(point.coordinate);
+          tables.add("profile", 1., point.retarded);
+        }
+      tables.vectors["flux"].assign(contribution.flux.begin(), contribution.flux.end());
+      tables.write(group);
+
+      std::vector<int> numbers;
+      for (const unsigned int i : tables.fields)
+        numbers.push_back(int(i) + 1);
+      group.dataset("fields", numbers);
+      if (observer.worldline.elements())
+        group.dataset("force", force_matrix(contribution), contribution.force[0].size());
+    }
+  } // namespace
+
+  void
+  write_modes_file(const std::filesystem::path                     &file,
+                   const Settings                                  &settings,
+                   const RunData                                   &run,
+                   const ModeObserver                              &observer,
+                   const std::function<Contribution(const Mode &)> &contribution)
+  {
+    PendingFile pending(file);
+    {
+      const Hdf5Group root(pending.temporary);
+      root.attribute("format_version", format_version);
+      root.attribute("program_version", std::string(version()));
+      root.attribute("parameters", parameter_file_text(settings.values));
+      root.attribute("conventions", std::string(conventions));
+      root.attribute("monopole", to_text(settings.monopole));
+      root.attribute("relative_error", run.results.relative_error);
+      root.attribute("period", run.worldline.period());
+      root.attribute("omega_phi", run.worldline.azimuthal_frequency());
+      root.dataset("chi", run.results.chi);
+
+      const Hdf5Group modes(root, "modes");
+      for (const Mode &mode : run.results.modes)
+        {
+          throw_if_interrupted();
+          write_mode(modes, run.solution(mode), observer, contribution(mode));
+        }
+      root.flush();
+    }
+    pending.commit();
+  }
+} // namespace gsf

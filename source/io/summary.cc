@@ -1,0 +1,256 @@
+#include <gsf/io/summary.h>
+#include <gsf/io/version.h>
+
+#include <boost/algorithm/string.hpp>
+#include <boost/format.hpp>
+
+namespace gsf
+{
+  namespace
+  {
+    /// The text of a JSON value. Boost.PropertyTree would put numbers in quotes.
+    struct Json
+    {
+      using Members = std::vector<std::pair<std::string, Json>>;
+
+      Json(const double value)
+        : text(to_text(value + 0.))
+      {
+        if (!std::isfinite(value))
+          throw std::runtime_error("A result is not a finite number.");
+      }
+
+      Json(const int value)
+        : text(std::to_string(value))
+      {
+      }
+
+      Json(const bool value)
+        : text(value ? "true" : "false")
+      {
+      }
+
+      Json(const char *value)
+        : Json(std::string(value))
+      {
+      }
+
+      Json(const std::string &value)
+        : text("\"")
+      {
+        for (const unsigned char c : value)
+          text += c < ' ' || c == '"' || c == '\\' ? str(boost::format("\\u%04x") % int(c))
+                                                   : std::string(1, char(c));
+        text += '"';
+      }
+
+      Json(const std::vector<double> &values)
+      {
+        for (const double value : values)
+          text += (text.empty() ? "" : ", ") + Json(value).text;
+        text = "[" + text + "]";
+      }
+
+      Json(const Estimate &estimate)
+        : Json(Members{{"value", estimate.value}, {"error", estimate.error}})
+      {
+      }
+
+      Json(const Members &members)
+      {
+        for (const auto &[name, value] : members)
+          text += (text.empty() ? "\n" : ",\n") + Json(name).text + ": " + value.text;
+        text = "{" + boost::replace_all_copy(text, "\n", "\n  ") + "\n}";
+      }
+
+      template <typename Value>
+      Json(const std::map<std::string, Value> &values)
+        : Json(Members(values.begin(), values.end()))
+      {
+      }
+
+      std::string text;
+    };
+
+    Json::Members
+    orbit_members(const Report &report)
+    {
+      const Worldline     &worldline = report.worldline;
+      const WorldlinePoint start     = worldline.at(0);
+      Json::Members        members{{"worldline", report.settings.worldline},
+                            {"energy", start.energy},
+                            {"angular_momentum", start.angular_momentum},
+                            {"period", worldline.period()},
+                            {"omega_phi", worldline.azimuthal_frequency()}};
+      const auto           elements = worldline.elements();
+      if (!worldline.is_circular())
+        members.emplace_back("omega_r", 2 * pi / worldline.period());
+      else if (elements && start.r >= 6)
+        members.emplace_back("omega_r",
+                             worldline.azimuthal_frequency() * std::sqrt(1 - 6 / start.r));
+      if (elements)
+        members.insert(members.end(),
+                       {{"semi_latus_rectum", elements->p}, {"eccentricity", elements->e}});
+      return members;
+    }
+
+    Json::Members
+    self_force_members(const SelfForce &result)
+    {
+      Json::Members force;
+      for (unsigned int a = 0; a < 3; ++a)
+        force.emplace_back(force_names[a],
+                           Json::Members{{"conservative", result.force[a].conservative},
+                                         {"dissipative", result.force[a].dissipative},
+                                         {"error", result.force[a].error}});
+      return {{"force", force},
+              {"dissipative_force_from", result.dissipation_from_fluxes ? "fluxes" : "local field"},
+              {"redshift", result.redshift},
+              {"h_uu", result.h_uu},
+              {"alpha", result.alpha},
+              {"balance", Json::Members{{"energy", result.balance[0]},
+                                        {"angular_momentum", result.balance[1]}}},
+              {"rates", result.rates},
+              {"tail_fit",
+               Json::Members{{"terms", result.n_tail_terms}, {"modes", result.n_tail_modes}}}};
+    }
+
+    std::string
+    estimate_line(const std::string &name, const Estimate &estimate)
+    {
+      return str(boost::format("  %-34s % .11e +- %.1e\n") % name % estimate.value %
+                 estimate.error);
+    }
+
+    std::string
+    force_table(const Results &results)
+    {
+      const auto &force = results.self_force->force;
+      std::string text;
+      for (unsigned int a = 0; a < 3; ++a)
+        if (const std::string name = std::string("F^") + force_names[a]; results.chi.size() == 1)
+          text += estimate_line(
+            name, {force[a].conservative[0] + force[a].dissipative[0], force[a].error[0]});
+        else
+          {
+            // The other half of the orbit follows by symmetry.
+            text += str(boost::format("  %-6s %7s  %18s  %18s  %8s\n") % name % "chi/pi" %
+                        "conservative" % "dissipative" % "error");
+            for (std::size_t k = 0; k <= results.chi.size() / 2;
+                 k += (results.chi.size() + 15) / 16)
+              text +=
+                str(boost::format("  %14.4f  % 18.10e  % 18.10e  %8.1e\n") % (results.chi[k] / pi) %
+                    force[a].conservative[k] % force[a].dissipative[k] % force[a].error[k]);
+          }
+      if (results.self_force->dissipation_from_fluxes)
+        text += "  F^t and F^phi come from the fluxes, which hold more digits here than the local "
+                "field.\n";
+      return text;
+    }
+  } // namespace
+
+  std::string
+  summary_json(const Report &report)
+  {
+    const Results &results = report.results;
+    const auto    &values  = report.settings.values;
+    Json::Members  flux, flux_error;
+    for (unsigned int k = 0; k < flux_names.size(); ++k)
+      {
+        flux.emplace_back(flux_names[k], results.flux[k].value);
+        flux_error.emplace_back(flux_names[k], results.flux[k].error);
+      }
+    Json::Members members{{"format_version", format_version},
+                          {"program_version", version()},
+                          {"converged", report.converged()},
+                          {"tolerance", report.settings.tolerance},
+                          {"relative_error", results.relative_error},
+                          {"source", values.at("Method/Source")},
+                          {"solver", values.at("Method/Solver")},
+                          {"monopole", values.at("Method/Monopole")},
+                          {"modes", values.at("Method/Modes")},
+                          {"l_max", int(results.multipoles.size()) - 1},
+                          {"orbit", orbit_members(report)},
+                          {"chi", results.chi},
+                          {"flux", flux},
+                          {"flux_error", flux_error},
+                          {"gauge_violation", results.gauge_violation}};
+    if (results.self_force)
+      std::ranges::copy(self_force_members(*results.self_force), std::back_inserter(members));
+    if (!results.observables.empty())
+      members.emplace_back("observables", results.observables);
+    return Json(members).text + "\n";
+  }
+
+  std::string
+  summary_table(const Report &report)
+  {
+    const Results &results = report.results;
+    std::string    text =
+      "\nResults for M = mu = 1, l <= " + std::to_string(results.multipoles.size() - 1) +
+      ", monopole convention '" + to_text(report.settings.monopole) + "':\n";
+    if (results.self_force)
+      text +=
+        force_table(results) + estimate_line("redshift Delta U", results.self_force->redshift);
+    for (unsigned int k = 0; k < flux_names.size(); ++k)
+      text +=
+        estimate_line("flux of " + boost::replace_all_copy(std::string(flux_names[k]), "_", " "),
+                      results.flux[k]);
+    if (results.self_force)
+      {
+        for (const auto &[key, name] : {std::pair("energy", "dE/dt"),
+                                        {"angular_momentum", "dL/dt"},
+                                        {"semi_latus_rectum", "dp/dt"},
+                                        {"eccentricity", "de/dt"}})
+          if (results.self_force->rates.contains(key))
+            text += estimate_line(name, results.self_force->rates.at(key));
+        text += str(boost::format("  %-34s % .1e (energy), %.1e (angular momentum)\n") %
+                    "balance: local force / flux - 1" % results.self_force->balance[0] %
+                    results.self_force->balance[1]);
+      }
+    return text + str(boost::format("  %-34s % .1e\n") % "largest Lorenz-gauge violation" %
+                      results.gauge_violation);
+  }
+
+  std::string
+  sweep_header(const Settings &settings)
+  {
+    std::string text = "# format_version " + std::to_string(format_version) +
+                       "; monopole convention: " + to_text(settings.monopole) +
+                       "\np\te\tconverged\tchi";
+    if (settings.modes.empty())
+      {
+        for (const char *name : force_names)
+          text += str(boost::format("\tF^%1%_conservative\tF^%1%_dissipative\tF^%1%_error") % name);
+        text += "\tredshift\tredshift_error";
+      }
+    for (const char *name : flux_names)
+      text += str(boost::format("\t%1%\t%1%_error") % name);
+    return text + "\n";
+  }
+
+  std::string
+  sweep_rows(const Report &report)
+  {
+    const Results &results = report.results;
+    std::string    text;
+    for (unsigned int k = 0; k < results.chi.size(); ++k)
+      {
+        std::vector<double> row{report.settings.orbits[0].p, report.settings.orbits[0].e,
+                                double(report.converged()), results.chi[k]};
+        if (results.self_force)
+          {
+            for (const ForceComponent &force : results.self_force->force)
+              row.insert(row.end(), {force.conservative[k], force.dissipative[k], force.error[k]});
+            row.insert(row.end(),
+                       {results.self_force->redshift.value, results.self_force->redshift.error});
+          }
+        for (const Estimate &flux : results.flux)
+          row.insert(row.end(), {flux.value, flux.error});
+        for (const double value : row)
+          text += Json(value).text + "\t";
+        text.back() = '\n';
+      }
+    return text;
+  }
+} // namespace gsf

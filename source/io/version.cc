@@ -1,0 +1,10 @@
+#include <gsf/io/version.h>
+
+namespace gsf
+{
+  const char *
+  version()
+  {
+    return GSF_VERSION;
+  }
+} // namespace gsf

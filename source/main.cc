@@ -1,0 +1,7 @@
+#include <gsf/driver/application.h>
+
+int
+main(int argc, char **argv)
+{
+  return gsf::run_application(argc, argv);
+}

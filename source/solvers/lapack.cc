@@ -1,0 +1,71 @@
+#include <gsf/solvers/lapack.h>
+
+#include <dlfcn.h>
+
+#include <stdexcept>
+
+extern "C"
+{
+  void
+  zgesv_(const int    *n,
+         const int    *n_right,
+         gsf::Complex *a,
+         const int    *lda,
+         int          *pivots,
+         gsf::Complex *b,
+         const int    *ldb,
+         int          *info);
+
+  void
+  zgbsv_(const int    *n,
+         const int    *lower,
+         const int    *upper,
+         const int    *n_right,
+         gsf::Complex *a,
+         const int    *lda,
+         int          *pivots,
+         gsf::Complex *b,
+         const int    *ldb,
+         int          *info);
+}
+
+namespace gsf::lapack
+{
+  namespace
+  {
+    void
+    check(const int info)
+    {
+      if (info != 0)
+        throw std::runtime_error("The frequency-domain matrix is singular.");
+    }
+  } // namespace
+
+  void
+  solve(Matrix<Complex> &matrix, Matrix<Complex> &right)
+  {
+    const int        n = int(matrix.n_rows), n_right = int(right.n_columns);
+    std::vector<int> pivots(n);
+    int              info = 0;
+    zgesv_(&n, &n_right, matrix.entries.data(), &n, pivots.data(), right.entries.data(), &n, &info);
+    check(info);
+  }
+
+  void
+  BandMatrix::solve(std::vector<Complex> &right)
+  {
+    const int n = int(storage.n_columns), band = int(width), leading = int(storage.n_rows), one = 1;
+    std::vector<int> pivots(n);
+    int              info = 0;
+    zgbsv_(&n, &band, &band, &one, storage.entries.data(), &leading, pivots.data(), right.data(),
+           &n, &info);
+    check(info);
+  }
+
+  void
+  use_one_thread()
+  {
+    if (void *const symbol = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
+      reinterpret_cast<void (*)(int)>(symbol)(1);
+  }
+} // namespace gsf::lapack

@@ -1,0 +1,124 @@
+"""The validations behind doc/accuracy.md. They print its figures."""
+
+import math
+import random
+import unittest
+
+import numpy as np
+
+from program import COMPONENTS, DIRECT, ProgramTest, orbit, total
+
+BEST = DIRECT, "Tolerance=1e-11"
+
+
+def estimates(summary):
+    """(values, errors) of each force component, each flux and the redshift."""
+    pairs = {name: (total(summary, name), summary["force"][name]["error"]) for name in COMPONENTS}
+    pairs.update({name: ([value], [summary["flux_error"][name]])
+                  for name, value in summary["flux"].items()})
+    pairs["redshift"] = [summary["redshift"]["value"]], [summary["redshift"]["error"]]
+    return {name: tuple(map(np.array, pair)) for name, pair in pairs.items()}
+
+
+def compare(test, label, summary, truth):
+    """Asserts that the errors hold. Returns error over true error, where the truth is sharp."""
+    ratios, largest = [], 0
+    for name, (values, errors) in estimates(summary).items():
+        exact, doubt = estimates(truth)[name]
+        miss = abs(values - exact)
+        test.assertTrue(all(miss <= errors + doubt), f"{label}: {name}")
+        largest = max(largest, max(miss) / max(abs(exact)))
+        if max(doubt) < max(errors) / 3:
+            test.assertTrue(all(miss <= errors), f"{label}: {name}")
+            ratios.append(max(errors) / max(*miss, 1e-300))
+    print(f"{label}: l <= {summary['l_max']}, stated {summary['relative_error']:.1e}, "
+          f"true {largest:.1e}", flush=True)
+    return ratios
+
+
+def report(test, ratios):
+    share = np.mean(np.array(ratios) > 100)
+    print(f"{len(ratios)} results: stated over true error is at least {min(ratios):.1f}, "
+          f"median {np.median(ratios):.0f}, above 100 for {100 * share:.0f}%")
+    test.assertLess(share, 0.2)
+
+
+class CircularErrors(ProgramTest):
+    def test_seeded_sweep(self):
+        generator, ratios = random.Random(2026), []
+        for k in range(8):
+            radius = f"Radius={4 * 25 ** ((k + generator.random()) / 8):.3f}"
+            truth = self.solve(radius, *BEST, status=(0, 3))
+            for solver, tolerances in ("frequency", (3, 5, 7, 9)), ("time", (3 + k % 3, 6)):
+                for digits in tolerances:
+                    summary = self.solve(radius, f"Solver={solver} domain", f"Tolerance=1e-{digits}")
+                    ratios += compare(self, f"{radius} {solver} 1e-{digits}", summary, truth)
+        report(self, ratios)
+
+
+class CircularRange(ProgramTest):
+    def test_default_tolerance(self):
+        for radius in 6, 8:
+            self.check_circular(self.solve(f"Radius={radius}"), 1e-6)
+        self.check_circular(self.solve("Radius=10", "Source=TES"), 1e-6)
+        for radius in "Radius=4", "Radius=100":
+            compare(self, radius, self.solve(radius), self.solve(radius, *BEST, status=(0, 3)))
+
+    def test_time_domain_reaches_eight_digits(self):
+        self.check_circular(self.solve("Radius=10", "Tolerance=1e-8"), 1e-8)
+
+    def test_frequency_domain_extremes(self):
+        for radius in "Radius=3.5", "Radius=100", "Radius=1000", "Radius=10000":
+            precise = self.solve(radius, DIRECT, "Tolerance=1e-9", status=(0, 3))
+            print(f"{radius} 1e-9: stated {precise['relative_error']:.1e}")
+            compare(self, radius + " 1e-6", self.solve(radius, DIRECT), precise)
+
+        # The post-Newtonian series of Delta U and of the quadrupole flux.
+        y = 1e-4
+        series = -y - 2 * y**2 - 5 * y**3 + (41 * math.pi**2 / 32 - 121 / 3) * y**4
+        self.assertLess(abs(precise["redshift"]["value"] - series), precise["redshift"]["error"])
+        series = 6.4 * y**5 * (1 - 1247 / 336 * y + 4 * math.pi * y**1.5 - 44711 / 9072 * y**2)
+        self.assertAlmostEqual(precise["flux"]["energy_infinity"] / series, 1, delta=1e-8)
+
+    def test_unreachable_tolerance(self):
+        self.check_circular(self.solve("Radius=10", DIRECT, "Tolerance=1e-15", status=(3,)), 1e-9)
+
+
+class EccentricErrors(ProgramTest):
+    def test_seeded_sweep(self):
+        truth = self.solve(orbit(7, 0.2), "Tolerance=1e-6")
+        self.check_eccentric(truth, 1e-6)
+        print(f"(7, 0.2) 1e-6: stated {truth['relative_error']:.1e}, balance {truth['balance']}")
+        ratios = []
+        for digits, source in (3, "PPLES"), (4, "TES"), (5, "PPLES"):
+            summary = self.solve(orbit(7, 0.2), f"Tolerance=1e-{digits}", f"Source={source}")
+            ratios += compare(self, f"(7, 0.2) {source} 1e-{digits}", summary, truth)
+
+        generator = random.Random(2026)
+        for _ in range(2):
+            key = orbit(round(generator.uniform(8, 30), 2), round(generator.uniform(0, 0.5), 2))
+            truth = self.solve(key, "Tolerance=1e-5")
+            self.assertLess(max(map(abs, truth["balance"].values())), 1e-6)
+            ratios += compare(self, f"{key} 1e-3", self.solve(key, "Tolerance=1e-3"), truth)
+        report(self, ratios)
+
+
+class EccentricRange(ProgramTest):
+    def test_nearly_circular_orbit_at_a_resonance(self):
+        nearly = self.solve(orbit(8, 1e-8), "Tolerance=1e-5")
+        circular = self.solve(orbit(8, 0), DIRECT, "Tolerance=1e-8")
+        for name in COMPONENTS:
+            np.testing.assert_allclose(total(nearly, name), total(circular, name)[0], rtol=1e-5)
+        self.assertAlmostEqual(nearly["redshift"]["value"], circular["redshift"]["value"],
+                               delta=1e-6)
+
+    def test_quadrupole_at_high_eccentricity(self):
+        coarse, fine = (self.solve(orbit(10, 0.8), "Modes=2 0; 2 1; 2 2", f"Tolerance={tolerance}")
+                        for tolerance in (1e-6, 1e-7))
+        change = max(abs(coarse["flux"][name] / value - 1) for name, value in fine["flux"].items())
+        print(f"(10, 0.8): the l = 2 fluxes change by {change:.1e}")
+        self.assertLess(change, 1e-6)
+
+
+if __name__ == "__main__":
+    unittest.main()

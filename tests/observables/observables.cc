@@ -1,0 +1,97 @@
+#include "../helpers.h"
+
+#include <gsf/observables/mode_sum.h>
+#include <gsf/observables/plane_metric.h>
+
+using namespace gsf;
+using namespace gsf::tests;
+
+TEST(ModeSum, TailFitSumsASeriesAndKnowsItsError)
+{
+  // The sum of 1/(l + 1/2)^2 is pi^2 / 2.
+  ModeSeries series;
+  for (int l = 0; l <= 20; ++l)
+    series.values.push_back(1 / square(l + 0.5));
+  series.errors.resize(series.values.size());
+  for (const int n_terms : {1, 3, 5})
+    {
+      const SeriesSum sum   = TailFit(20, n_terms, n_terms + 2).sum(series);
+      const double    error = std::abs(sum.value - pi * pi / 2);
+      EXPECT_LT(error, std::pow(0.03, n_terms + 1));
+      EXPECT_GT(sum.truncation_error, error);
+      EXPECT_LT(sum.truncation_error, 30 * error);
+    }
+}
+
+TEST(Force, RetardedModesMatchTheReference)
+{
+  for (Row row : reference("retarded_l_modes.tsv"))
+    if (const int l = int(row["l"]); l >= 0 && (row["e"] == 0 || l < 2))
+      {
+        const GeodesicWorldline orbit({row["p"], row["e"]});
+        const ModeObserver      observer(orbit, 4);
+        Contribution            sum(4);
+        for (int m = 0; m <= l; ++m)
+          sum.add(1, observer.observe({l, m}, solve_mode({row["p"], row["e"]}, {l, m},
+                                                         {"Tolerance=1e-9",
+                                                          row["e"] == 0 ? "Solver=frequency domain"
+                                                                        : "Solver=time domain"})
+                                                .steady));
+        for (unsigned int a = 0; a < 3; ++a)
+          EXPECT_NEAR(sum.force[a][int(row["k"]) / 4], row[std::string("F^") + force_names[a]],
+                      1e-11)
+            << "l = " << l;
+        if (row["e"] == 0)
+          {
+            EXPECT_NEAR(sum.h_uu, row["h_uu"], 1e-11);
+          }
+      }
+}
+
+TEST(Fluxes, MatchTheReferenceAndBalanceTheLocalForce)
+{
+  for (Row row : reference("mode_flux.tsv"))
+    {
+      const GeodesicWorldline orbit({row["p"], row["e"]});
+      const Mode              mode{2, int(row["m"])};
+      const Contribution      c = ModeObserver(orbit, 1).observe(
+             mode, solve_mode({row["p"], row["e"]}, mode, {"Tolerance=1e-7"}).steady);
+      const FluxValues expected{row["Edot_inf"], row["Edot_hor"], row["Ldot_inf"], row["Ldot_hor"]};
+      for (unsigned int k = 0; k < 4; ++k)
+        EXPECT_NEAR(c.flux[k], expected[k], 1e-7 * expected[k] + (k < 2 ? 1e-13 : 2e-12))
+          << row["p"] << " " << mode.name() << " " << flux_names[k];
+      EXPECT_NEAR(c.loss[0], c.flux[0] + c.flux[1], 1e-10);
+      EXPECT_NEAR(c.loss[1], c.flux[2] + c.flux[3], 1e-9);
+    }
+}
+
+TEST(Waveform, HasTheQuadrupoleAmplitudeAndPhase)
+{
+  // r h_22 = -8 sqrt(pi/5) v^2 exp(-2 i Omega (t - x)), up to terms in v^2 and v^3 ln v.
+  const double       r        = 1000;
+  const ModeSolution solution = solve_mode({r, 0}, {2, 2}, {"Solver=frequency domain"});
+  const Complex      at_zero_retarded_time =
+    solution.steady[0].strain * phase_factor(2 * std::pow(r, -1.5) * solution.retarded_time_offset);
+  EXPECT_LT(std::abs(at_zero_retarded_time / (-8 * std::sqrt(pi / 5) / r) - 1.), 5e-3);
+}
+
+TEST(PlaneMetric, IsNewtonianOnAWideOrbit)
+{
+  const OrbitProblem        problem(make_settings("test", {},
+                                                  {"Radius=1000", "Solver=frequency domain",
+                                                   "Monopole=asymptotically flat", "Tolerance=1e-4"}),
+                                    0);
+  std::vector<ModeSolution> solutions;
+  for (int l = 0; l <= 8; ++l)
+    for (const Task &task : problem.tasks(problem.plan.modes(l), 1))
+      if (task.modes[0] != Mode{1, 1})
+        std::ranges::copy(problem.solve(task), std::back_inserter(solutions));
+
+  // h_tt = h_xx = h_phiphi = 2/distance, less the dipole that was left out.
+  PlaneMetric  metric(problem.plan.domain, solutions);
+  const double r = 2500, phi = 0.7,
+               potential =
+                 2 / std::abs(std::polar(r, phi) - 1000.) - 2000 * std::cos(phi) / (r * r);
+  for (const unsigned int component : {0, 2, 5, 6})
+    EXPECT_NEAR(metric.at(r, phi)[component] / potential, 1, 0.01) << PlaneMetric::names[component];
+}
