@@ -1,4 +1,3 @@
-#include <gsf/base/tune.h>
 #include <gsf/discretization/grid.h>
 #include <gsf/physics/fields.h>
 
@@ -19,6 +18,13 @@ namespace gsf
       return positions;
     }
 
+    /// drho/dxi
+    double
+    jacobian(const Domain &domain, const double xi, const double x_p)
+    {
+      return 1 + (x_p - domain.particle) * domain.shift_slope(xi);
+    }
+
     /// The number of elements wanted per unit of xi. The constants were fitted to measured errors.
     class ElementDensity
     {
@@ -31,10 +37,10 @@ namespace gsf
         const auto [l, m] = request.mode;
         for (const double x : positions)
           particle_depths.push_back(depth(metric_f_at_tortoise(x), 1 / radius_at_tortoise(x)));
-        // Weak waves need fewer nodes per wavelength: the error falls like resolution^20.
-        const double strength =
-          std::pow(multipole_ratio(orbit), std::max(l - 2, 0) / tune("WS", 15.));
-        const double overtones = tune("OV", 4) * std::sqrt(1 - orbit.r_min / orbit.r_max);
+        // Weak waves need fewer nodes per wavelength: the error falls like a high power of their
+        // number.
+        const double strength  = std::pow(multipole_ratio(orbit), std::max(l - 2, 0) / 15.);
+        const double overtones = 4 * std::sqrt(1 - orbit.r_min / orbit.r_max);
         frequency              = (m + overtones) * orbit.max_angular_velocity * strength;
         wave_zone              = request.wave_zone / orbit.mean_angular_velocity * square(strength);
       }
@@ -53,15 +59,26 @@ namespace gsf
             // The field falls off from the particle by exp(-ell |depth difference|).
             const double decay = ell * std::abs(depth(g.f, g.inverse_radius) - particle_depths[j]);
             const double decay_rate =
-              ell * std::sqrt(g.potential_factor / std::max(g.stretch, tune("FL", 0.1)));
-            const double near_zone = decay_rate / (tune("N0", 4.) + tune("NS", 0.3) * decay +
-                                                   tune("NQ", 0.02) * decay * decay);
+              ell * std::sqrt(g.potential_factor / std::max(g.stretch, 0.1));
+            const double near_zone = decay_rate / (4. + 0.3 * decay + 0.02 * decay * decay);
 
-            density = std::max(density, (1 + displacement * domain.shift_slope(xi)) *
-                                          std::max({near_zone, frequency / tune("W0", 4.5),
-                                                    background(region, rho, g)}));
+            density = std::max(
+              density, jacobian(domain, xi, positions[j]) *
+                         std::max({near_zone, frequency / 4.5, background(region, rho, g)}));
           }
         return density;
+      }
+
+      /// The least physical size that any element between these edges reaches.
+      double
+      smallest_size(const std::vector<double> &edges) const
+      {
+        double smallest = std::numeric_limits<double>::infinity();
+        for (std::size_t k = 1; k < edges.size(); ++k)
+          for (const double x_p : {positions.front(), positions.back()})
+            smallest = std::min(smallest, std::abs(edges[k] - edges[k - 1]) *
+                                            jacobian(domain, (edges[k] + edges[k - 1]) / 2, x_p));
+        return smallest;
       }
 
     private:
@@ -77,10 +94,10 @@ namespace gsf
       background(const Region region, const double rho, const PointGeometry<double> &g) const
       {
         if (region == Region::middle)
-          return tune("GM", 0.75) / std::hypot(rho, 2 * pi);
+          return 0.75 / std::hypot(rho, 2 * pi);
         if (region == Region::inner_layer)
-          return tune("GI", 0.8) * g.potential_factor / g.inverse_radius;
-        return tune("GO", 0.45) * g.potential_factor / (g.inverse_radius + 1 / wave_zone);
+          return 0.8 * g.potential_factor / g.inverse_radius;
+        return 0.45 * g.potential_factor / (g.inverse_radius + 1 / wave_zone);
       }
 
       const Domain       &domain;
@@ -88,37 +105,39 @@ namespace gsf
       double              ell, frequency, wave_zone;
     };
 
-    /// The edges between @p near and @p far, one for each unit of the density's integral.
-    /// What is left over goes far from the particle, where it matters least.
+    /// The edges from @p near to @p far, with at most about one unit of the density's integral
+    /// between them.
     std::vector<double>
     graded_edges(const double near, const double far, const ElementDensity &density)
     {
-      constexpr int steps_per_element = 16;
-      const double  sense = far > near ? 1 : -1, length = std::abs(far - near);
-      const auto    density_at = [&](const double distance) {
-        return density(near + sense * std::clamp(distance, 1e-9 * length, (1 - 1e-9) * length));
+      constexpr double steps_per_element = 16, slack = 0.2;
+      const double     sense = far > near ? 1 : -1, length = std::abs(far - near);
+      const auto       step_at = [&](const double distance) {
+        return 1 / (steps_per_element * density(near + sense * std::clamp(distance, 1e-9 * length,
+                                                                                (1 - 1e-9) * length)));
+      };
+      std::vector<double> distances{0.};
+      while (distances.back() < length)
+        distances.push_back(distances.back() +
+                            step_at(distances.back() + step_at(distances.back()) / 2));
+
+      const double count    = double(distances.size() - 1) / steps_per_element;
+      const int    n        = std::max(1, int(std::ceil(count - slack)));
+      const auto   edges_at = [&](const double spacing) {
+        std::vector<double> edges{near};
+        for (int k = 1; k < n; ++k)
+          edges.push_back(near + sense * distances[std::lround(k * spacing * steps_per_element)]);
+        edges.push_back(far);
+        return edges;
       };
 
-      std::vector<double> distances{0.};
-      int                 step = 0;
-      for (double distance = 0; distance < length;)
-        {
-          distance += 1 / (steps_per_element *
-                           density_at(distance + 0.5 / (steps_per_element * density_at(distance))));
-          if (++step % steps_per_element == 0 && distance < length)
-            distances.push_back(distance);
-        }
-      // A short last element would limit the time step: it is merged, or evened out.
-      if (distances.size() > 1 &&
-          (step - 1) % steps_per_element < tune("SL", 0.2) * steps_per_element)
-        distances.pop_back();
-      if (distances.size() > 1)
-        distances.back() = std::min(distances.back(), (distances.rbegin()[1] + length) / 2);
-
-      std::vector<double> edges;
-      for (std::size_t k = 1; k < distances.size(); ++k)
-        edges.push_back(near + sense * distances[k]);
-      return edges;
+      // The spare room goes to the last two elements or to all, whichever allows the longer time
+      // step.
+      std::vector<double> marched = edges_at(1), spread = edges_at(std::min(1., count / n));
+      if (n > 1)
+        marched[n - 1] = near + sense * std::min(std::abs(marched[n - 1] - near),
+                                                 (std::abs(marched[n - 2] - near) + length) / 2);
+      return density.smallest_size(marched) > density.smallest_size(spread) ? marched : spread;
     }
 
     void
@@ -145,11 +164,13 @@ namespace gsf
   default_domain(const OrbitExtent &orbit)
   {
     const double middle = (orbit.x_min + orbit.x_max) / 2, amplitude = orbit.x_max - middle;
-    const double inner =
-      std::max(amplitude + tune("IA", 0.42) * orbit.r_min + 2.5, tune("EA", 2.4) * amplitude);
-    const double outer =
-      std::max(amplitude + tune("OB", 0.12) * orbit.r_min + 2, tune("EB", 3.9) * amplitude);
-    return {std::min(middle - inner, tune("AM", 2.)), middle, middle + outer, true};
+    const double inner = std::max(amplitude + 0.42 * orbit.r_min + 2.5, 3. * amplitude);
+    const double outer = std::max(amplitude + 0.12 * orbit.r_min + 2, 5. * amplitude);
+    // The inner layer starts just outside the light ring, if that leaves the map room enough.
+    constexpr double layer_start = 2;
+    const bool has_room = amplitude > orbit.r_min / 2 && middle - layer_start > 1.9 * amplitude;
+    return {has_room ? layer_start : std::min(middle - inner, layer_start), middle, middle + outer,
+            true};
   }
 
   Grid
@@ -168,8 +189,7 @@ namespace gsf
           std::vector<double> between = end <= domain.particle ? graded_edges(end, begin, density)
                                                                          : graded_edges(begin, end, density);
           std::ranges::sort(between);
-          grid.edges.insert(grid.edges.end(), between.begin(), between.end());
-          grid.edges.push_back(end);
+          grid.edges.insert(grid.edges.end(), between.begin() + 1, between.end());
         }
       return grid.n_elements();
     };
@@ -198,21 +218,25 @@ namespace gsf
     const Domain &domain = grid.domain;
     double        radius = 0;
     for (const double x_p : particle_positions(orbit))
-      for (unsigned int e = 0; e < grid.n_elements(); ++e)
-        for (const double fraction : {0.01, 0.99})
-          {
-            const double xi           = std::lerp(grid.edges[e], grid.edges[e + 1], fraction);
-            const double displacement = x_p - domain.particle;
-            const auto   g = domain.geometry(grid.region(e), xi + displacement * domain.shift(xi));
-            const double size =
-              (grid.edges[e + 1] - grid.edges[e]) * (1 + displacement * domain.shift_slope(xi));
-            const double speed = 1 + orbit.max_velocity * domain.shift(xi);
-            // A fit to computed spectra. In a layer only one direction has the full speed.
-            const double transport = (grid.region(e) == Region::middle ? 0.85 : 0.65) * speed *
-                                     std::pow(grid.degree + 1, 1.7) / size;
-            const double oscillation = (mode.l + 2) * std::sqrt(g.mobility * g.potential_factor);
-            radius = std::max(radius, std::hypot(transport + damping, oscillation));
-          }
+      {
+        const double displacement = x_p - domain.particle;
+        const double velocity =
+          x_p > orbit.x_min + 1e-9 && x_p < orbit.x_max - 1e-9 ? orbit.max_velocity : 0;
+        for (unsigned int e = 0; e < grid.n_elements(); ++e)
+          for (const double fraction : {0.1, 0.9})
+            {
+              const double xi = std::lerp(grid.edges[e], grid.edges[e + 1], fraction);
+              const auto g = domain.geometry(grid.region(e), xi + displacement * domain.shift(xi));
+              const double size = (grid.edges[e + 1] - grid.edges[e]) * jacobian(domain, xi, x_p);
+              // A fit to computed spectra. In a layer only one direction has the full speed.
+              const double speed =
+                grid.region(e) == Region::middle ? 0.85 * (1 + velocity * domain.shift(xi)) : 0.7;
+              const double transport = speed * std::pow(grid.degree + 1, 1.7) / size;
+              const double oscillation =
+                1.15 * (mode.l + 2) * std::sqrt(g.mobility * g.potential_factor);
+              radius = std::max(radius, std::hypot(transport + damping, oscillation));
+            }
+      }
     return radius + mode.m * orbit.max_angular_velocity;
   }
 } // namespace gsf

@@ -73,7 +73,9 @@ namespace gsf
     , derivative(nodes_per_element, nodes_per_element)
   {
     const Mesh mesh(grid);
-    end_weight = mesh.quadrature.weight(0);
+    weights = mesh.quadrature.get_weights();
+    for (const Point<1> &point : mesh.quadrature.get_points())
+      unit_points.push_back(point[0]);
 
     // The diagonal comes from the row sum, so that a constant has no derivative to rounding.
     for (unsigned int i = 0; i < nodes_per_element; ++i)

@@ -196,7 +196,9 @@ namespace gsf
         settings.n_threads, [&](const Task &task) { return problems(task.orbit)->solve(task); },
         [&](const int index, std::vector<ModeSolution> profiles) {
           const auto  problem = problems(index);
-          PlaneMetric metric(problem->plan.domain, std::move(profiles));
+          PlaneMetric metric(
+            problem->plan.domain, std::move(profiles),
+            problem->worldline->is_circular() ? problem->worldline->azimuthal_frequency() : 0);
           write_picture(problem->settings.directory / "plane.vtu", metric,
                         problem->worldline->at(0).r,
                         settings.picture_radius.value_or(5 * problem->plan.extent.r_max),

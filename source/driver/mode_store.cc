@@ -1,4 +1,3 @@
-#include <gsf/base/tune.h>
 #include <gsf/driver/mode_store.h>
 #include <gsf/io/files.h>
 #include <gsf/io/mode_archive.h>
@@ -154,8 +153,7 @@ namespace gsf
 
     // Two levels differ by about the error of the coarser. That is the reported one in a user's
     // run.
-    const double safety   = problem.plan.manual ? 2 : tune("SF", 1),
-                 rounding = tune("RO", 4e-15) * (l + 2);
+    const double safety = problem.plan.manual ? 2 : 1, rounding = 4e-15 * (l + 2);
     result.field_error *= safety;
     for_each_entry(
       [&](const unsigned int q, const double sum, double &error, const double size) {

@@ -3,6 +3,7 @@
 #include <gsf/solvers/low_multipoles.h>
 #include <gsf/solvers/time_domain.h>
 
+#include <algorithm>
 #include <ctime>
 
 namespace gsf
@@ -106,12 +107,18 @@ namespace gsf
     for (unsigned int tries_left = step_is_users ? 0 : 2;; --tries_left)
       try
         {
-          return evolve({task.modes, *worldline, observer().punctures, resolution, mesh}, test);
+          auto solutions =
+            evolve({task.modes, *worldline, observer().punctures, resolution, mesh}, test);
+          // A weak instability shows as fields that never settle.
+          const auto is_unsettled = [&](const ModeSolution &s) {
+            return s.transient[quantity::fields] > std::max(1e-3, plan.accuracy);
+          };
+          if (tries_left > 0 && !plan.manual && std::ranges::any_of(solutions, is_unsettled))
+            throw UnstableEvolution("");
+          return solutions;
         }
       catch (const UnstableEvolution &)
         {
-          if (std::getenv("VERB"))
-            fprintf(stderr, "unstable l=%d level %d\n", task.modes[0].l, task.level);
           if (tries_left == 0)
             throw;
           resolution.steps_per_sample += (resolution.steps_per_sample + 1) / 2;

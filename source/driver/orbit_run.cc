@@ -55,15 +55,6 @@ namespace gsf
           {
             solve_missing(levels, round);
             const Assessment assessment = assess(levels);
-            if (std::getenv("VERB"))
-              {
-                std::cout << "L=" << levels.size() - 1 << " excess " << assessment.excess
-                          << " trunc " << assessment.truncation_excess << " "
-                          << assessment.results.least_accurate;
-                for (double x : assessment.multipole_excess)
-                  std::cout << " " << to_text(x, 2);
-                std::cout << std::endl;
-              }
             n_idle_rounds = best && assessment.excess > 0.7 * best->excess ? n_idle_rounds + 1 : 0;
             if (!best || assessment.excess < best->excess)
               {
@@ -151,14 +142,14 @@ namespace gsf
 
         // An error that cannot be removed makes it pointless to go far below it.
         const double worst     = std::ranges::max(assessment.multipole_excess);
-        const double threshold = std::max(std::min(0.1, worst / 3),
-                                          assessment.truncation_excess / (may_extend ? 100 : 10));
+        const double threshold = std::max({std::min(0.1, worst / 3), worst / 1000,
+                                           assessment.truncation_excess / (may_extend ? 100 : 10)});
         for (unsigned int l = 0; l < levels.size() && !plan.manual; ++l)
           if (assessment.multipole_excess[l] > threshold && levels[l] < highest_level)
             ++levels[l];
 
-        if (may_extend && assessment.truncation_excess > 0.3 &&
-            (!plan.manual || assessment.truncation_excess > 2 * worst))
+        if (may_extend &&
+            assessment.truncation_excess > std::max(0.3, plan.manual ? 2 * worst : worst / 100))
           {
             const double growth =
               std::clamp(std::pow(4 * assessment.truncation_excess, 0.09), 1.1, 1.4);

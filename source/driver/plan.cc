@@ -1,4 +1,3 @@
-#include <gsf/base/tune.h>
 #include <gsf/driver/plan.h>
 #include <gsf/observables/totals.h>
 #include <gsf/solvers/time_steppers.h>
@@ -38,10 +37,12 @@ namespace gsf
       const Domain automatic = default_domain(extent);
       // The outer end makes room for a wide tube. The inner one is bound to the horizon's scale.
       const double half_tube = s.source == SourceKind::tes ? s.tube_width.value_or(0) / 2 : 0;
-      const double outer_end = automatic.b + std::min(half_tube, automatic.particle - automatic.a);
-      const Domain domain(s.inner_end.value_or(automatic.a),
-                          s.particle_coordinate.value_or(automatic.particle),
-                          s.outer_end.value_or(outer_end), s.layers);
+      const double outer_end =
+        std::max(automatic.b,
+                 automatic.particle + 1.5 * std::min(half_tube, automatic.particle - automatic.a));
+      const Domain      domain(s.inner_end.value_or(automatic.a),
+                               s.particle_coordinate.value_or(automatic.particle),
+                               s.outer_end.value_or(outer_end), s.layers);
       const std::string ends =
         "the grid's ends " + to_text(domain.a, 4) + " and " + to_text(domain.b, 4);
       const double travel =
@@ -67,7 +68,7 @@ namespace gsf
     double
     amplification(const int l)
     {
-      return std::min(tune("AMP", 300), std::pow(1 + l / 2., 3));
+      return std::min(300., std::pow(1 + l / 2., 3));
     }
 
     double
@@ -85,16 +86,17 @@ namespace gsf
     , manual(is_manual(settings))
     , domain(users_domain(settings, extent))
     , sizes(typical_sizes(worldline))
-    , base_samples(worldline.resolving_sample_count(tune("SA", 1e-4) * accuracy))
+    , base_samples(worldline.resolving_sample_count(1e-4 * accuracy))
   {
     check_combinations();
     const double digits = -std::log10(accuracy), ratio = multipole_ratio(extent);
-    const double for_tail =
-      tune("L0", 1) + tune("L1", 2.4) * digits + (worldline.is_circular() ? 0 : tune("LE", 4));
-    const double for_flux =
-      2 + tune("LF", 1.2) * std::log(0.3 * (1 - ratio) * accuracy) / std::log(ratio);
-    first_l_max = settings.maximum_l.value_or(
-      int(std::min<double>(std::max({8., for_tail, for_flux}), largest_l)));
+    const double for_tail = 1 + 2.4 * digits +
+                            (worldline.is_circular() ? 0
+                                                     : 2 + 12 * (extent.r_max - extent.r_min) /
+                                                             (extent.r_max + extent.r_min));
+    const double for_flux = 2 + 1.2 * std::log(0.3 * (1 - ratio) * accuracy) / std::log(ratio);
+    first_l_max           = settings.maximum_l.value_or(
+                int(std::min<double>(std::max({8., for_tail, for_flux}), largest_l)));
     if (!settings.modes.empty())
       first_l_max = std::ranges::max(settings.modes).l;
     check_size();
@@ -172,9 +174,8 @@ namespace gsf
     const Settings &s       = settings;
     const bool      by_user = manual && level == 1, is_check = manual && level == 0;
     const double    digits = -std::log10(accuracy);
-    int             degree = int(std::lround(tune("D0", 3) + tune("D1", 0.85) * digits +
-                                             (worldline.is_circular() ? 0 : tune("DE", 1)))) +
-                 (manual ? 1 : level);
+    const int for_motion = worldline.is_circular() ? 0 : extent.r_max < 2.2 * extent.r_min ? 1 : 2;
+    int       degree     = int(std::lround(3 + 0.85 * digits)) + for_motion + (manual ? 1 : level);
     // The horizon is an end of the grid, where the error is not squared as it is at the particle.
     degree += l == 2 ? 1 : 0;
     // Near the light ring the force is a small difference of large modes.
@@ -188,11 +189,11 @@ namespace gsf
     GridRequest request{leader(mode), unsigned(degree),
                         unsigned(by_user ? s.n_elements.value_or(0) : 0),
                         has_tube ? s.tube_width.value_or(0) : 0};
-    request.wave_zone *= std::pow(std::max(1., digits / 6), tune("WP", 5));
+    request.wave_zone *= std::pow(std::max(1., digits / 6), 5);
     Resolution r{make_grid(is_check ? default_domain(extent) : domain, extent, request)};
     r.source   = is_check ? SourceKind::pples : s.source;
     r.accuracy = accuracy * level_factor(level);
-    r.damping  = std::min(0.5, tune("GA", 5) / extent.r_min);
+    r.damping  = std::min(0.5, 5 / extent.r_min);
     if (by_user)
       r.damping = s.constraint_damping.value_or(r.damping);
     r.n_samples    = worldline.is_circular() ? 1 : 2 * ((base_samples * (8 + level) + 15) / 16);
@@ -217,7 +218,7 @@ namespace gsf
       gap = std::min(gap, std::max(std::sqrt(point.f()) / point.r -
                                      std::abs(point.angular_velocity()) * mode.m / l,
                                    0.1 / point.r));
-    r.ramp.width = tune("R1", 2.2) * std::sqrt(-std::log(r.accuracy)) / ((l + tune("R0", 2)) * gap);
+    r.ramp.width = 2.2 * std::sqrt(-std::log(r.accuracy)) / ((l + 2) * gap);
     if (by_user)
       r.ramp.width = s.ramp_width.value_or(r.ramp.width);
     r.ramp.centre = r.ramp.width * std::sqrt(-std::log(1e-5 * r.accuracy));
@@ -261,7 +262,7 @@ namespace gsf
   {
     level               = manual ? 2 - level : level;
     const bool   listed = !settings.modes.empty(), circular = worldline.is_circular();
-    const double share = tune("SH", 0.03) * accuracy * level_factor(level);
+    const double share = 0.03 * accuracy * level_factor(level);
     Errors       allowed{};
     for (unsigned int q = 0; q < quantity::count; ++q)
       allowed[q] = share * sizes[q];

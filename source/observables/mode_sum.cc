@@ -1,6 +1,5 @@
 #include <gsf/base/dense.h>
 #include <gsf/base/numbers.h>
-#include <gsf/base/tune.h>
 #include <gsf/observables/mode_sum.h>
 
 #include <algorithm>
@@ -60,10 +59,9 @@ namespace gsf
         return;
       }
     // One term more; one mode fewer, for an error like l^-(2 n_terms + 1); and one term fewer.
-    add_probe(tune("P1", 3), tail_weights(l_max, n_terms + 1, n_modes + 1));
-    add_probe(tune("P2", 2) * (l_max + 1.) / (2 * n_terms + 1),
-              tail_weights(l_max - 1, n_terms, n_modes));
-    add_probe(tune("P3", 0.02), tail_weights(l_max, n_terms - 1, n_modes - 1));
+    add_probe(3, tail_weights(l_max, n_terms + 1, n_modes + 1));
+    add_probe(2 * (l_max + 1.) / (2 * n_terms + 1), tail_weights(l_max - 1, n_terms, n_modes));
+    add_probe(0.02, tail_weights(l_max, n_terms - 1, n_modes - 1));
   }
 
   std::vector<TailFit>

@@ -32,9 +32,12 @@ namespace gsf
     }
   } // namespace
 
-  PlaneMetric::PlaneMetric(const Domain &domain, std::vector<ModeSolution> solutions)
+  PlaneMetric::PlaneMetric(const Domain             &domain,
+                           std::vector<ModeSolution> solutions,
+                           const double              angular_velocity)
     : domain(domain)
     , solutions(std::move(solutions))
+    , angular_velocity(angular_velocity)
   {
   }
 
@@ -85,10 +88,12 @@ namespace gsf
     if (entry == by_radius.end() || entry->first > r * (1 + 1e-12))
       entry = by_radius.emplace(r, azimuthal_modes(r)).first;
 
+    // The grid's slice is at t = H, by when the pattern has turned by Omega H.
+    const double                     height = std::abs(tortoise(r) - domain.coordinate(r));
     std::array<double, names.size()> sum{};
     for (unsigned int m = 0; m < entry->second.size(); ++m)
       {
-        const Complex phase = phase_factor(m * phi);
+        const Complex phase = phase_factor(m * (phi + angular_velocity * height));
         for (unsigned int c = 0; c < sum.size(); ++c)
           sum[c] += (phase * entry->second[m][c]).real();
       }

@@ -87,7 +87,7 @@ namespace gsf
                 const auto         trace     = [&] { return fluxes(c, gamma, variables(i, j)); };
                 if (e + end > 0 && e + end < mesh.grid.n_elements())
                   {
-                    const auto   lift     = upwind_lift(direction, c, mesh.end_weight);
+                    const auto   lift     = upwind_lift(direction, c, mesh.weights[i]);
                     const double feedback = characteristic(
                       direction, c, fluxes(c, gamma, Variables<double>{0, 0, lift.phi}));
                     const Complex mismatch =

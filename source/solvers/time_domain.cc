@@ -1,4 +1,5 @@
 #include <gsf/discretization/kernel.h>
+#include <gsf/discretization/modal_filter.h>
 #include <gsf/solvers/readout.h>
 #include <gsf/solvers/time_domain.h>
 #include <gsf/solvers/time_steppers.h>
@@ -42,6 +43,7 @@ namespace gsf
 
         Stepper      stepper(state);
         const double dt = resolution.time_step();
+        ModalFilter  filter(setup.mesh, OrbitExtent(setup.worldline), setup.modes[0].l, dt);
         for (std::size_t sample = 0, step = 0;; ++sample)
           {
             move_to(double(step) * dt);
@@ -64,6 +66,7 @@ namespace gsf
                   move_to(t);
                   apply_operator(t, update);
                 });
+                filter.apply(state);
               }
           }
 

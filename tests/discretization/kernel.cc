@@ -2,6 +2,7 @@
 
 #include <gsf/discretization/assembled_operator.h>
 #include <gsf/discretization/kernel.h>
+#include <gsf/discretization/modal_filter.h>
 #include <gsf/solvers/source.h>
 #include <gsf/solvers/time_steppers.h>
 
@@ -101,6 +102,20 @@ TEST(Kernel, FreeWaveDoesNotFeelTheMovingGrid)
   const double at_rest = pulse_after_crossing(0);
   EXPECT_GT(std::abs(at_rest), 0.01);
   EXPECT_NEAR(pulse_after_crossing(4), at_rest, 1e-8);
+}
+
+// Without the filter, this mode grows by many orders of magnitude around each apastron.
+TEST(ModalFilter, KeepsACoarseGridStableInsideTheLightRing)
+{
+  const OrbitProblem problem(
+    settings_for({10, 0.5}, {15, 1}, {"Degree=6", "End time=900", "Tolerance=1e-3"}), 0);
+  const Resolution resolution = problem.plan.resolution({15, 1}, 1);
+  EXPECT_FALSE(
+    ModalFilter(MeshTables(resolution.grid), problem.plan.extent, 15, 0.1).elements.empty());
+  const ModeSolution solution = problem.solve({0, 1, {{15, 1}}})[0];
+  for (const Sample &sample : solution.steady)
+    EXPECT_LT(std::abs(sample.horizon), 1e-6);
+  EXPECT_LT(solution.transient[quantity::fields], 1e-7);
 }
 
 TEST(Grid, NeverFolds)

@@ -55,7 +55,7 @@ TEST(Fluxes, MatchTheReferenceAndBalanceTheLocalForce)
       const GeodesicWorldline orbit({row["p"], row["e"]});
       const Mode              mode{2, int(row["m"])};
       const Contribution      c = ModeObserver(orbit, 1).observe(
-             mode, solve_mode({row["p"], row["e"]}, mode, {"Tolerance=1e-7"}).steady);
+             mode, solve_mode({row["p"], row["e"]}, mode, {"Tolerance=1e-5"}).steady);
       const FluxValues expected{row["Edot_inf"], row["Edot_hor"], row["Ldot_inf"], row["Ldot_hor"]};
       for (unsigned int k = 0; k < 4; ++k)
         EXPECT_NEAR(c.flux[k], expected[k], 1e-7 * expected[k] + (k < 2 ? 1e-13 : 2e-12))
@@ -88,7 +88,7 @@ TEST(PlaneMetric, IsNewtonianOnAWideOrbit)
         std::ranges::copy(problem.solve(task), std::back_inserter(solutions));
 
   // h_tt = h_xx = h_phiphi = 2/distance, less the dipole that was left out.
-  PlaneMetric  metric(problem.plan.domain, solutions);
+  PlaneMetric  metric(problem.plan.domain, solutions, problem.worldline->azimuthal_frequency());
   const double r = 2500, phi = 0.7,
                potential =
                  2 / std::abs(std::polar(r, phi) - 1000.) - 2000 * std::cos(phi) / (r * r);

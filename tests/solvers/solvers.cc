@@ -83,7 +83,8 @@ TEST(Fields, EccentricWithTes)
 TEST(FrequencyDomain, ConvergesExponentiallyWithTheDegree)
 {
   const auto solve = [](const int degree) {
-    return solve_mode({10, 0}, {4, 2}, {direct, "Degree=" + std::to_string(degree)})
+    return solve_mode({10, 0}, {4, 2},
+                      {direct, "Tolerance=1e-11", "Degree=" + std::to_string(degree)})
       .steady[0]
       .at_particle;
   };
@@ -132,7 +133,7 @@ TEST(Tes, AgreesWithPplesInTheTimeDomain)
         const auto solve = [&](const std::string &source) {
           return solve_mode({10, 0}, mode,
                             {"Source=" + source, "Worldtube width=" + width, "Degree=15",
-                             "End time=500", "Ramp width=20"});
+                             "Outer end=20", "End time=500", "Ramp width=20"});
         };
         const ModeSolution tes = solve("TES"), pples = solve("PPLES");
         EXPECT_LT(difference(tes.steady[0].at_particle, pples.steady[0].at_particle), 1e-9);
@@ -173,7 +174,8 @@ TEST(TimeDomain, ModeDoesNotDependOnItsPack)
 TEST(LowMultipoles, DipoleAgreesWithTheDgOperator)
 {
   const Mode         mode{1, 1};
-  const OrbitProblem problem(settings_for({6, 0}, mode, {direct, "Degree=18"}), 0);
+  const OrbitProblem problem(settings_for({6, 0}, mode, {direct, "Tolerance=1e-11", "Degree=18"}),
+                             0);
   const Resolution   resolution = problem.plan.resolution(mode, 1);
   const MeshTables   mesh(resolution.grid);
   ModeSolution       dg = solve_directly(

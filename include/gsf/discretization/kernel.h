@@ -225,7 +225,7 @@ namespace gsf
       const ImaginaryFactor rotation{input.rotation.signed_parts};
       const auto            c = coefficients(e, i);
       const auto            lift =
-        mismatch ? upwind_lift(i == 0 ? 1 : -1, c, mesh.end_weight) : Variables<double>();
+        mismatch ? upwind_lift(i == 0 ? 1 : -1, c, mesh.weights[i]) : Variables<double>();
 
       // The update may overwrite the state. A copy of whole structs would go through narrow
       // registers.

@@ -40,8 +40,8 @@ namespace gsf
     /// d(shape function j) at node i, on the unit cell.
     Matrix<double> derivative;
 
-    /// The quadrature weight of either end node.
-    double end_weight;
+    /// The quadrature on the unit cell.
+    std::vector<double> unit_points, weights;
 
     std::vector<Node> nodes;
   };

@@ -16,8 +16,14 @@ namespace gsf
     static constexpr std::array<const char *, 7> names{
       "h_tt", "h_tx", "h_xx", "h_tphi", "h_xphi", "h_phiphi", "h_thetatheta"};
 
-    /// The solutions' profiles are used; they must all belong to @p domain.
-    PlaneMetric(const Domain &domain, std::vector<ModeSolution> solutions);
+    /**
+     * The solutions' profiles are used; they must all belong to @p domain. Given a circular orbit's
+     * @p angular_velocity the slice is t = 0, and otherwise that of the grid, which bends in the
+     * layers.
+     */
+    PlaneMetric(const Domain             &domain,
+                std::vector<ModeSolution> solutions,
+                double                    angular_velocity = 0);
 
     /// The particle is at periastron, at phi = 0.
     std::array<double, names.size()>
@@ -38,6 +44,7 @@ namespace gsf
 
     Domain                                    domain;
     std::vector<ModeSolution>                 solutions;
+    double                                    angular_velocity;
     std::map<double, std::vector<Components>> by_radius;
   };
 } // namespace gsf

@@ -29,7 +29,7 @@ namespace gsf
     static constexpr unsigned int n_stages = 5;
 
     /// The largest stable step times the estimate of spectral_radius(), with a margin.
-    static constexpr double stability_limit = 3.6;
+    static constexpr double stability_limit = 3.5;
 
     explicit RungeKutta(State &state)
       : state(state)
@@ -79,7 +79,7 @@ namespace gsf
   {
   public:
     static constexpr unsigned int n_stages        = 2;
-    static constexpr double       stability_limit = 1.35;
+    static constexpr double       stability_limit = 1.33;
 
     explicit AdamsPredictorCorrector(State &state)
       : state(state)
