@@ -47,7 +47,7 @@ class Cost(NamedTuple):
 
 def find_solver() -> str:
     """$GSF_SOLVER, or the one in the build folder, or the one on the PATH."""
-    for name in os.environ.get("GSF_SOLVER", ""), ROOT / "build" / "gsf_solver", "gsf_solver":
+    for name in os.environ.get("GSF_SOLVER", ""), str(ROOT / "build/gsf_solver"), "gsf_solver":
         if path := shutil.which(name):
             return path
     sys.exit("gsf_solver was not found. Build it, or set GSF_SOLVER.")

@@ -17,7 +17,7 @@ def plot_force(axes: Any, results: Results) -> None:
     chi = np.append(results.summary["chi"], 2 * np.pi) / np.pi
     for k, (name, label) in enumerate(COMPONENTS.items()):
         force = results.summary["force"][name]
-        peak = np.max(np.abs(results.total_force(name)))
+        peak = max(abs(value) for value in results.total_force(name))
         for part, style in ("conservative", "o-"), ("dissipative", "s--"):
             values = np.append(force[part], force[part][0]) / peak
             axes.plot(chi, values, style, color=f"C{k}", markersize=3,
@@ -55,7 +55,7 @@ def plot_waveform(axes: Any, results: Results, mode: Any) -> None:
 
 def plot_profiles(axes: Any, mode: Any) -> None:
     for field, values in zip(mode["fields"], mode["profile"][:].T):
-        axes.loglog(mode["profile_radius"], np.abs(values), label=rf"$\bar h^{{({field})}}$")
+        axes.loglog(mode["profile_radius"][:], np.abs(values), label=rf"$\bar h^{{({field})}}$")
     axes.set(title=f"Retarded fields at periastron, {name_of(mode)}", xlabel="$r/M$",
              ylabel="modulus")
     axes.legend(fontsize=8, ncol=2)

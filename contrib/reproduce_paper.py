@@ -38,7 +38,7 @@ def draw(axes: Any, runs: dict[str, Results], field: int, in_time: bool) -> None
         mode = runs[source].mode(2, m)
         column = list(mode["fields"]).index(field)
         x, y = ("history_time", "history_regular") if in_time else ("profile_coordinate", "profile")
-        axes.plot(mode[x], mode[y][:, column].real, label=source, **style)
+        axes.plot(mode[x][:], mode[y][:, column].real, label=source, **style)
     axes.set(title=rf"Re $\bar h^{{({field})}}_\mathrm{{{'R' if in_time else 'ret'}}}$, (2,{m})",
              xlabel=r"$\lambda/M$" if in_time else "$x/M$")
 

@@ -2,6 +2,7 @@
 #include <gsf/driver/command_line.h>
 #include <gsf/driver/orbit_run.h>
 #include <gsf/io/files.h>
+#include <gsf/io/hdf5.h>
 #include <gsf/io/output_directory.h>
 #include <gsf/io/parameters.h>
 #include <gsf/io/picture.h>
@@ -228,6 +229,7 @@ namespace gsf
         setenv("OMPI_MCA_pml", "ob1", 0);
         setenv("OMPI_MCA_btl", "self", 0);
       }
+    start_hdf5();
     int provided = 0, rank = 0;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);

@@ -53,8 +53,7 @@ namespace gsf
     hid_t
     create_file(const std::filesystem::path &file)
     {
-      // The library's exit handler crashes on a file that could not be closed.
-      H5dont_atexit();
+
       H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
       // The output folder has its own lock, and HDF5's fails on some cluster file systems.
       const Handle access(H5Pcreate(H5P_FILE_ACCESS));
@@ -64,6 +63,13 @@ namespace gsf
       return checked(H5Fcreate(file.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id));
     }
   } // namespace
+
+  void
+  start_hdf5()
+  {
+    H5dont_atexit();
+    H5open();
+  }
 
   Hdf5Group::Hdf5Group(const std::filesystem::path &file)
     : id(create_file(file))

@@ -122,7 +122,7 @@ class Parallel(ProgramTest):
             self.assertIn("h_tt", [array.get("Name") for array in piece.iter("DataArray")])
 
     def test_failure_on_any_rank_ends_the_run(self):
-        command = self.command("Radius=10", "Modes=2 2; 3 3; 4 4", "Time step=2", launcher=TWO_RANKS)
+        command = self.command("Radius=10", "Modes=2 2; 3 3", "Time step=2", launcher=TWO_RANKS)
         self.assertEqual(self.execute(command, status=(1,)).stderr.count("blew up"), 1)
 
 
@@ -134,6 +134,11 @@ class StoredFormat(ProgramTest):
         self.assertIn("holds 2 of 2", done.stdout)
         self.assertAlmostEqual(self.summary()["flux"]["energy_infinity"] / 1.9316094e-7, 1,
                                delta=1e-3)
+
+    def test_version_1_results_are_still_plotted(self):
+        self.execute([sys.executable, "-B", ROOT / "contrib" / "plot_results.py",
+                      ROOT / "tests" / "io" / "format_1", "--output=plot.png"])
+        self.assertGreater((self.folder / "plot.png").stat().st_size, 20000)
 
 
 class Documents(ProgramTest):

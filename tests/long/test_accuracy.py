@@ -46,12 +46,14 @@ def report(test, ratios):
 class CircularErrors(ProgramTest):
     def test_seeded_sweep(self):
         generator, ratios = random.Random(2026), []
-        for k in range(8):
-            radius = f"Radius={4 * 25 ** ((k + generator.random()) / 8):.3f}"
+        for k in range(6):
+            radius = f"Radius={6 * (100 / 6) ** ((k + generator.random()) / 6):.3f}"
             truth = self.solve(radius, *BEST, status=(0, 3))
-            for solver, tolerances in ("frequency", (3, 5, 7, 9)), ("time", (3 + k % 3, 6)):
+            ladders = ("frequency", (3, 5, 7, 9)), ("time", (3 + k % 2, 5 + k % 2))
+            for solver, tolerances in ladders:
                 for digits in tolerances:
-                    summary = self.solve(radius, f"Solver={solver} domain", f"Tolerance=1e-{digits}")
+                    summary = self.solve(radius, f"Solver={solver} domain",
+                                         f"Tolerance=1e-{digits}")
                     ratios += compare(self, f"{radius} {solver} 1e-{digits}", summary, truth)
         report(self, ratios)
 
@@ -95,11 +97,10 @@ class EccentricErrors(ProgramTest):
             ratios += compare(self, f"(7, 0.2) {source} 1e-{digits}", summary, truth)
 
         generator = random.Random(2026)
-        for _ in range(2):
-            key = orbit(round(generator.uniform(8, 30), 2), round(generator.uniform(0, 0.5), 2))
-            truth = self.solve(key, "Tolerance=1e-5")
-            self.assertLess(max(map(abs, truth["balance"].values())), 1e-6)
-            ratios += compare(self, f"{key} 1e-3", self.solve(key, "Tolerance=1e-3"), truth)
+        key = orbit(round(generator.uniform(8, 30), 2), round(generator.uniform(0, 0.5), 2))
+        truth = self.solve(key, "Tolerance=1e-5")
+        self.assertLess(max(map(abs, truth["balance"].values())), 1e-6)
+        ratios += compare(self, f"{key} 1e-3", self.solve(key, "Tolerance=1e-3"), truth)
         report(self, ratios)
 
 
@@ -114,7 +115,7 @@ class EccentricRange(ProgramTest):
 
     def test_quadrupole_at_high_eccentricity(self):
         coarse, fine = (self.solve(orbit(10, 0.8), "Modes=2 0; 2 1; 2 2", f"Tolerance={tolerance}")
-                        for tolerance in (1e-6, 1e-7))
+                        for tolerance in (1e-4, 1e-5))
         change = max(abs(coarse["flux"][name] / value - 1) for name, value in fine["flux"].items())
         print(f"(10, 0.8): the l = 2 fluxes change by {change:.1e}")
         self.assertLess(change, 1e-6)

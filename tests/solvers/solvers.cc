@@ -171,6 +171,53 @@ TEST(TimeDomain, ModeDoesNotDependOnItsPack)
             0);
 }
 
+namespace
+{
+  /// A plugin that does not claim to be a geodesic. It moves at a multiple of the geodesic's rate.
+  class DrivenCircle : public Worldline
+  {
+  public:
+    DrivenCircle(const OrbitalElements &elements, const PluginOptions &options)
+      : r(elements.p)
+      , omega(options.get("rate") * std::pow(r, -1.5))
+    {
+    }
+
+    WorldlinePoint
+    at(const double t) const override
+    {
+      const double ut = 1 / std::sqrt(metric_f(r) - square(omega * r));
+      return {r, 0, omega * t, metric_f(r) * ut, r * r * omega * ut};
+    }
+
+    double
+    period() const override
+    {
+      return 2 * pi / omega;
+    }
+
+  private:
+    double r, omega;
+  };
+
+  GSF_REGISTER_WORLDLINE(DrivenCircle, "driven");
+} // namespace
+
+TEST(WorldlinePlugin, KeepsTheLorenzGaugeOnlyOnAGeodesic)
+{
+  const auto solve = [](const std::string &rate) {
+    return solve_mode({10, 0}, {2, 2},
+                      {direct, "Worldline=driven", "Worldline options=rate: " + rate})
+      .steady[0]
+      .at_particle;
+  };
+  EXPECT_LT(difference(solve("1"), solve_mode({10, 0}, {2, 2}, {direct}).steady[0].at_particle),
+            1e-11);
+  EXPECT_GT(lorenz_violation(2, 10, solve("1.5")), 1e-3);
+  EXPECT_THROW(solve_mode({10, 0}, {1, 1}, {"Worldline=driven", "Worldline options=rate: 1"}),
+               InputError);
+}
+
 TEST(LowMultipoles, DipoleAgreesWithTheDgOperator)
 {
   const Mode         mode{1, 1};

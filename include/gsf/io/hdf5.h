@@ -8,6 +8,11 @@
 
 namespace gsf
 {
+  /// Call it before MPI_Init. HDF5 then never runs its clean-up, which crashes on a file that a
+  /// full disk kept from closing.
+  void
+  start_hdf5();
+
   /// A file or group open for writing. Every failure throws, which deal.II's wrapper does only in
   /// debug mode.
   class Hdf5Group
