@@ -90,9 +90,9 @@ namespace gsf
   {
     check_combinations();
     const double digits = -std::log10(accuracy), ratio = multipole_ratio(extent);
-    const double for_tail = 1 + 2.4 * digits +
+    const double for_tail = 2 + 2.4 * digits +
                             (worldline.is_circular() ? 0
-                                                     : 2 + 12 * (extent.r_max - extent.r_min) /
+                                                     : 1 + 12 * (extent.r_max - extent.r_min) /
                                                              (extent.r_max + extent.r_min));
     const double for_flux = 2 + 1.2 * std::log(0.3 * (1 - ratio) * accuracy) / std::log(ratio);
     first_l_max           = settings.maximum_l.value_or(
@@ -218,7 +218,7 @@ namespace gsf
       gap = std::min(gap, std::max(std::sqrt(point.f()) / point.r -
                                      std::abs(point.angular_velocity()) * mode.m / l,
                                    0.1 / point.r));
-    r.ramp.width = 2.2 * std::sqrt(-std::log(r.accuracy)) / ((l + 2) * gap);
+    r.ramp.width = (circular ? 2.2 : 3.3) * std::sqrt(-std::log(r.accuracy)) / ((l + 2) * gap);
     if (by_user)
       r.ramp.width = s.ramp_width.value_or(r.ramp.width);
     r.ramp.centre = r.ramp.width * std::sqrt(-std::log(1e-5 * r.accuracy));

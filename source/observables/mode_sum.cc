@@ -51,17 +51,21 @@ namespace gsf
         other[l] = factor * (weights[l] - other[l]);
       probes.push_back(std::move(other));
     };
-    if (l_max - n_modes < 3)
+    if (l_max - n_modes < 4)
       {
         // Too few modes for comparisons: the whole tail is in doubt.
         add_probe(3, tail_weights(l_max, 0, 0));
         add_probe(3, tail_weights(l_max - 1, 0, 0));
         return;
       }
-    // One term more; one mode fewer, for an error like l^-(2 n_terms + 1); and one term fewer.
-    add_probe(3, tail_weights(l_max, n_terms + 1, n_modes + 1));
-    add_probe(2 * (l_max + 1.) / (2 * n_terms + 1), tail_weights(l_max - 1, n_terms, n_modes));
+    // The fit with the least error gets chosen, which favours probes that vanish by chance. So
+    // there are several, with factors at which none of 1300 sums of precise modes fell short.
+    add_probe(4, tail_weights(l_max, n_terms + 1, n_modes + 1));
     add_probe(0.02, tail_weights(l_max, n_terms - 1, n_modes - 1));
+    // The error falls like l^-(2 n_terms + 1), so the last modes change it by a known fraction.
+    for (const int dropped : {1, 2, 3})
+      add_probe(std::pow(3., 2 - dropped) * (l_max + 1) / (2 * n_terms + 1),
+                tail_weights(l_max - dropped, n_terms, n_modes));
   }
 
   std::vector<TailFit>
@@ -71,7 +75,7 @@ namespace gsf
     // More modes than terms average their numerical errors, but reach to lower l.
     for (int n_terms = 2; n_terms <= 12; ++n_terms)
       for (const int extra : {0, 2, 5, 10, 20})
-        if (l_max - n_terms - extra >= std::max(n_terms, 3))
+        if (l_max - n_terms - extra >= std::max(n_terms, 4))
           fits.emplace_back(l_max, n_terms, n_terms + extra);
     return fits;
   }
