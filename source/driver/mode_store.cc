@@ -25,6 +25,24 @@ namespace gsf
       body(quantity::fields, c.loss[0]...);
       body(quantity::fields, c.loss[1]...);
     }
+
+    /// One mode holds most of a flux, and its two levels can agree in that one number by chance.
+    /// Their complex amplitudes, on the same slices, hardly can. Adds the square of the change they
+    /// imply.
+    void
+    add_amplitude_change(const ModeStore::Measurement &fine,
+                         const ModeStore::Measurement &coarse,
+                         FluxValues                   &squares)
+    {
+      for (unsigned int k = 0; k < squares.size(); ++k)
+        {
+          const auto   amplitude = k % 2 == 0 ? &Sample::strain : &Sample::horizon;
+          const double change =
+            std::abs(fine.first_sample.*amplitude - coarse.first_sample.*amplitude);
+          squares[k] += square(2 * fine.retarded.flux[k] * change /
+                               (std::abs(fine.first_sample.*amplitude) + change + 1e-300));
+        }
+    }
   } // namespace
 
   ModeStore::ModeStore(const OrbitProblem &problem)
@@ -46,7 +64,7 @@ namespace gsf
     const ModeObserver &observer = problem.observer();
     Measurement         m{observer.observe(solution.mode, solution.steady),
                   solution.transient,
-                  solution.steady[0].at_particle.value,
+                  solution.steady[0],
                   observer.gauge_violation(solution.mode, solution.steady),
                   solution.alpha,
                   solution.record};
@@ -142,13 +160,16 @@ namespace gsf
             size += std::abs(a);
           },
           n_phases, fine.retarded, coarse.retarded, change, result.error, sizes);
+        if (mode.m > 0 && !problem.plan.manual)
+          add_amplitude_change(fine, coarse, result.error.flux);
         // A user's run is checked against a finer one, whose own transient then limits the check.
         const Errors &left = problem.plan.manual ? coarse.transient : fine.transient;
         for (unsigned int q = 0; q < quantity::fields; ++q)
           transient[q] = std::hypot(transient[q], left[q]);
         result.field_error =
-          std::max(result.field_error,
-                   relative_difference(fine.fields, coarse.fields) + left[quantity::fields]);
+          std::max(result.field_error, relative_difference(fine.first_sample.at_particle.value,
+                                                           coarse.first_sample.at_particle.value) +
+                                         left[quantity::fields]);
       }
 
     // Two levels differ by about the error of the coarser. That is the reported one in a user's

@@ -1,3 +1,4 @@
+#include <gsf/observables/element_rates.h>
 #include <gsf/observables/mode_sum.h>
 #include <gsf/observables/totals.h>
 
@@ -147,37 +148,6 @@ namespace gsf
       unsigned int   worst_phase = 0;
     };
 
-    /// dp/dt and de/dt from the total fluxes, by the chain rule for E(p, e) and L(p, e).
-    std::map<std::string, Estimate>
-    element_rates(const Worldline &worldline, const std::array<Estimate, 2> &loss)
-    {
-      const auto [p, e]           = worldline.elements().value();
-      const WorldlinePoint point  = worldline.at(0);
-      const double         half_d = 0.5 / (p - 3 - e * e), n = square(p - 2) - 4 * e * e;
-      const double         energy_p = point.energy * ((p - 2) / n - 0.5 / p - half_d),
-                   energy_e         = point.energy * 2 * e * (half_d - 2 / n);
-      const double momentum_p       = point.angular_momentum * (p - 6 - 2 * e * e) * half_d / p,
-                   momentum_e       = point.angular_momentum * 2 * e * half_d;
-      const auto combined           = [&](const double of_energy, const double of_momentum) {
-        return Estimate{0. - of_energy * loss[0].value - of_momentum * loss[1].value,
-                        std::abs(of_energy) * loss[0].error +
-                          std::abs(of_momentum) * loss[1].error};
-      };
-
-      std::map<std::string, Estimate> rates{{"energy", combined(1, 0)},
-                                            {"angular_momentum", combined(0, 1)}};
-      const double                    determinant = energy_p * momentum_e - energy_e * momentum_p;
-      rates["semi_latus_rectum"]                  = e > 0
-                                                      ? combined(momentum_e / determinant, -energy_e / determinant)
-                                                      : combined(0, 1 / momentum_p);
-      rates["eccentricity"] =
-        e > 0 ? combined(-momentum_p / determinant, energy_p / determinant) : Estimate();
-      std::erase_if(rates, [](const auto &rate) {
-        return !std::isfinite(rate.second.value + rate.second.error);
-      });
-      return rates;
-    }
-
     /// On a circular orbit, F^t or F^phi over the rate of loss of E or L.
     double
     force_per_loss(const WorldlinePoint &point, const unsigned int a)
@@ -237,10 +207,17 @@ namespace gsf
       const WorldlinePoint &point = observer.phase_points[0];
       for (unsigned int a = 0; a < 3; ++a)
         {
-          const SummedForce sum(splits[a], fit, ratio);
-          ForceComponent   &force = result.force[a] = sum.component;
-          force.error                               = envelope(force.error);
-          const bool  fitted                        = !circular || a == quantity::force_r;
+          SummedForce     sum(splits[a], fit, ratio);
+          ForceComponent &force = result.force[a] = sum.component;
+          force.error                             = envelope(force.error);
+          // One number can agree between two levels by chance; the balance is a second witness.
+          if (circular && a != quantity::force_r)
+            {
+              sum.worst.numerical_error =
+                std::max(sum.worst.numerical_error, 2 * std::abs(result.balance[0]) * force.peak());
+              force.error[0] = estimate_of(sum.worst).error;
+            }
+          const bool  fitted = !circular || a == quantity::force_r;
           const auto  errors = series_of(multipoles, [&](const Contribution &c) {
                                 return c.force[a][sum.worst_phase];
                               }).errors;

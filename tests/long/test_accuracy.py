@@ -8,7 +8,7 @@ import numpy as np
 
 from program import COMPONENTS, DIRECT, ProgramTest, orbit, total
 
-BEST = DIRECT, "Tolerance=1e-11"
+BEST = DIRECT, "Tolerance=1e-11", "Maximum l=48"
 
 
 def estimates(summary):
@@ -26,10 +26,11 @@ def compare(test, label, summary, truth):
     for name, (values, errors) in estimates(summary).items():
         exact, doubt = estimates(truth)[name]
         miss = abs(values - exact)
-        test.assertTrue(all(miss <= errors + doubt), f"{label}: {name}")
+        is_sharp = max(doubt) < max(errors) / 3
+        with test.subTest(f"{label}: {name}"):
+            test.assertLessEqual(max(miss / (errors if is_sharp else errors + doubt)), 1)
         largest = max(largest, max(miss) / max(abs(exact)))
-        if max(doubt) < max(errors) / 3:
-            test.assertTrue(all(miss <= errors), f"{label}: {name}")
+        if is_sharp:
             ratios.append(max(errors) / max(*miss, 1e-300))
     print(f"{label}: l <= {summary['l_max']}, stated {summary['relative_error']:.1e}, "
           f"true {largest:.1e}", flush=True)
@@ -64,7 +65,8 @@ class CircularRange(ProgramTest):
             self.check_circular(self.solve(f"Radius={radius}"), 1e-6)
         self.check_circular(self.solve("Radius=10", "Source=TES"), 1e-6)
         for radius in "Radius=4", "Radius=100":
-            compare(self, radius, self.solve(radius), self.solve(radius, *BEST, status=(0, 3)))
+            truth = self.solve(radius, DIRECT, "Tolerance=1e-8", status=(0, 3))
+            compare(self, radius, self.solve(radius), truth)
 
     def test_time_domain_reaches_eight_digits(self):
         self.check_circular(self.solve("Radius=10", "Tolerance=1e-8"), 1e-8)

@@ -15,9 +15,12 @@ namespace gsf
     {
       Contribution retarded;
       Errors       transient;
-      FieldValues  fields;
-      double       gauge_violation, alpha;
-      SolveRecord  record;
+
+      /// At periastron.
+      Sample first_sample;
+
+      double      gauge_violation, alpha;
+      SolveRecord record;
     };
 
     explicit ModeStore(const OrbitProblem &problem);
