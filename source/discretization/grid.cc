@@ -93,8 +93,9 @@ namespace gsf
       double
       background(const Region region, const double rho, const PointGeometry<double> &g) const
       {
+        // The horizon flux is the small inner end of the quadrupole's field, which needs more.
         if (region == Region::middle)
-          return 0.75 / std::hypot(rho, 2 * pi);
+          return (ell < 3 && rho < positions.front() ? 1.2 : 0.75) / std::hypot(rho, 2 * pi);
         if (region == Region::inner_layer)
           return 0.8 * g.potential_factor / g.inverse_radius;
         return 0.45 * g.potential_factor / (g.inverse_radius + 1 / wave_zone);

@@ -152,7 +152,7 @@ namespace gsf
     {
       if (folded(text) == "all")
         return "all";
-      const std::string spelling =
+      std::string spelling =
         list("", [](const std::string &entry, Settings &settings) {
           const auto parts = two_parts(entry, " ,", "l m");
           const Mode mode{parse_within(parts[0], 0, largest_l),
