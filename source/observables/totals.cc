@@ -165,7 +165,8 @@ namespace gsf
       for (std::size_t l = multipoles.size(); l-- > 0;)
         {
           Multipole &multipole = multipoles[l];
-          negligible_flux -= multipole.regular.flux[0] + multipole.regular.flux[1];
+          for (const Contribution *c : {&multipole.regular, &multipole.error})
+            negligible_flux -= c->flux[0] + c->flux[1];
           if (negligible_flux < 0)
             return;
           for (Contribution *c : {&multipole.regular, &multipole.error})
