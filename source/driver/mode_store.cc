@@ -40,7 +40,7 @@ namespace gsf
           const double change =
             std::abs(fine.first_sample.*amplitude - coarse.first_sample.*amplitude);
           squares[k] += square(2 * fine.retarded.flux[k] * change /
-                               (std::abs(fine.first_sample.*amplitude) + change + 1e-300));
+                               (fine.peak_amplitudes[k % 2] + change + 1e-300));
         }
     }
   } // namespace
@@ -65,9 +65,13 @@ namespace gsf
     Measurement         m{observer.observe(solution.mode, solution.steady),
                   solution.transient,
                   solution.steady[0],
+                  {},
                   observer.gauge_violation(solution.mode, solution.steady),
                   solution.alpha,
                   solution.record};
+    for (const Sample &sample : solution.steady)
+      m.peak_amplitudes = {std::max(m.peak_amplitudes[0], std::abs(sample.strain)),
+                           std::max(m.peak_amplitudes[1], std::abs(sample.horizon))};
     for_each_entry(
       [&](unsigned int, const double value) {
         if (!std::isfinite(value))

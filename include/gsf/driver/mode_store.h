@@ -19,6 +19,9 @@ namespace gsf
       /// At periastron.
       Sample first_sample;
 
+      /// The largest |strain| and |horizon| over the period.
+      std::array<double, 2> peak_amplitudes;
+
       double      gauge_violation, alpha;
       SolveRecord record;
     };
