@@ -14,7 +14,7 @@ CIRCULAR = ROOT / "prm" / "circular_r10.prm"
 DIRECT = "Solver=frequency domain"
 
 
-def cost_of(prm: Path, *keys: str, launcher: Sequence[str] = (), tries: int = 3) -> Cost:
+def cost_of(prm: Path, *keys: str, launcher: Sequence[str] = (), tries: int = 2) -> Cost:
     """The fastest of several runs: other load only ever adds time."""
     costs = []
     for _ in range(tries):

@@ -96,10 +96,13 @@ namespace gsf
       {
         at_centre.reinit(cell);
         moved.reinit(cell);
+        // The centred map is linear. Its vertices give the Jacobian without the rounding of
+        // FEValues, which the tail fit would magnify.
+        const auto   vertices = centred.get_vertices(cell);
+        const double jacobian = vertices[1][0] - vertices[0][0];
         for (unsigned int q = 0; q < nodes_per_element; ++q)
           {
-            const double position = at_centre.quadrature_point(q)[0],
-                         jacobian = at_centre.jacobian(q)[0][0];
+            const double position = at_centre.quadrature_point(q)[0];
             nodes.push_back({position, (moved.quadrature_point(q)[0] - position) / displacement,
                              jacobian, (moved.jacobian(q)[0][0] - jacobian) / displacement});
           }

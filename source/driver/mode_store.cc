@@ -178,7 +178,10 @@ namespace gsf
 
     // Two levels differ by about the error of the coarser. That is the reported one in a user's
     // run.
-    const double safety = problem.plan.manual ? 2 : 1, rounding = 4e-15 * (l + 2);
+    const double safety = problem.plan.manual ? 2 : 1;
+    // That difference also shows the solver's rounding. This is for the puncture's, which they
+    // share.
+    const double rounding = 1e-15 * (l + 2);
     result.field_error *= safety;
     for_each_entry(
       [&](const unsigned int q, const double sum, double &error, const double size) {

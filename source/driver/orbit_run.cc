@@ -50,7 +50,7 @@ namespace gsf
         // The level of each l.
         std::vector<int>          levels(plan.first_l_max + 1, 1), best_levels;
         std::optional<Assessment> best;
-        for (int round = 1, n_idle_rounds = 0; round <= largest_round_count && n_idle_rounds < 2;
+        for (int round = 1, n_idle_rounds = 0; round <= largest_round_count && n_idle_rounds < 3;
              ++round)
           {
             solve_missing(levels, round);

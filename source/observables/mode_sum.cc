@@ -74,7 +74,7 @@ namespace gsf
     std::vector<TailFit> fits{{l_max, 1, 1}};
     // More modes than terms average their numerical errors, but reach to lower l.
     for (int n_terms = 2; n_terms <= 12; ++n_terms)
-      for (const int extra : {0, 2, 5, 10, 20})
+      for (const int extra : {0, 2, 5, 10, 15, 20, 25, 30})
         if (l_max - n_terms - extra >= std::max(n_terms, 4))
           fits.emplace_back(l_max, n_terms, n_terms + extra);
     return fits;
