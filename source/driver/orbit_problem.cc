@@ -90,7 +90,9 @@ namespace gsf
   }
 
   std::vector<ModeSolution>
-  OrbitProblem::evolve_pack(const Task &task, Resolution resolution, const MeshTables &mesh) const
+  OrbitProblem::evolve_pack(const Task       &task,
+                            const Resolution &resolution,
+                            const MeshTables &mesh) const
   {
     const SettlingTest test = [&](const Mode &mode, const SteadyState &latest,
                                   const SteadyState &earlier) {
@@ -104,25 +106,9 @@ namespace gsf
 
     // The automatic step rests on an estimate of the spectrum, and gets two more tries.
     const bool step_is_users = settings.time_step && task.level == 1;
-    for (unsigned int tries_left = step_is_users ? 0 : 2;; --tries_left)
-      try
-        {
-          auto solutions =
-            evolve({task.modes, *worldline, observer().punctures, resolution, mesh}, test);
-          // A weak instability shows as fields that never settle.
-          const auto is_unsettled = [&](const ModeSolution &s) {
-            return s.transient[quantity::fields] > std::max(1e-3, plan.accuracy);
-          };
-          if (tries_left > 0 && !plan.manual && std::ranges::any_of(solutions, is_unsettled))
-            throw UnstableEvolution("");
-          return solutions;
-        }
-      catch (const UnstableEvolution &)
-        {
-          if (tries_left == 0)
-            throw;
-          resolution.steps_per_sample += (resolution.steps_per_sample + 1) / 2;
-        }
+    return evolve_with_retries(
+      {task.modes, *worldline, observer().punctures, resolution, mesh}, test, step_is_users ? 0 : 2,
+      plan.manual ? std::numeric_limits<double>::infinity() : std::max(1e-3, plan.accuracy));
   }
 
   std::vector<ModeSolution>

@@ -90,10 +90,8 @@ namespace gsf
   {
     check_combinations();
     const double digits = -std::log10(accuracy), ratio = multipole_ratio(extent);
-    const double for_tail = 2 + 2.4 * digits +
-                            (worldline.is_circular() ? 0
-                                                     : 1 + 12 * (extent.r_max - extent.r_min) /
-                                                             (extent.r_max + extent.r_min));
+    const double for_tail =
+      2 + 2.4 * digits + (worldline.is_circular() ? 0 : 1 + 12 * extent.eccentricity());
     const double for_flux = 2 + 1.2 * std::log(0.3 * (1 - ratio) * accuracy) / std::log(ratio);
     first_l_max           = settings.maximum_l.value_or(
                 int(std::min<double>(std::max({8., for_tail, for_flux}), largest_l)));

@@ -1,3 +1,4 @@
+#include <gsf/discretization/domain.h>
 #include <gsf/observables/element_rates.h>
 #include <gsf/observables/mode_sum.h>
 #include <gsf/observables/totals.h>
@@ -180,6 +181,44 @@ namespace gsf
         }
     }
 
+    std::string
+    force_name(const unsigned int a)
+    {
+      return std::string("F^") + force_names[a];
+    }
+
+    /// Gives F^t, and then F^phi, of a circular orbit its error. If the local field misses the
+    /// tolerance, the fluxes take its place.
+    void
+    judge_circular_dissipation(const unsigned int             a,
+                               const WorldlinePoint          &point,
+                               const std::array<Estimate, 2> &loss,
+                               SeriesSum                      local,
+                               const std::vector<double>     &errors,
+                               Ledger                        &ledger,
+                               SelfForce                     &result)
+    {
+      // One number can agree between two levels by chance; the balance is a second witness.
+      ForceComponent &force = result.force[a];
+      local.numerical_error =
+        std::max(local.numerical_error, 2 * std::abs(result.balance[0]) * force.peak());
+      force.error[0] = estimate_of(local).error;
+      if (a == quantity::force_t)
+        result.dissipation_from_fluxes =
+          force.error[0] >
+          std::max(ledger.tolerance, 2 * loss[0].error / loss[0].value) * force.peak();
+      if (!result.dissipation_from_fluxes)
+        return ledger.enter(force_name(a), force.peak(), 1, local, errors);
+
+      const Estimate &flux   = loss[a == quantity::force_t ? 0 : 1];
+      const double    factor = force_per_loss(point, a);
+      force                  = {{0.}, {factor * flux.value}, {-factor * flux.error}};
+      // The local force is r^-5/2 of the terms that it is made of. Refine it unless rounding
+      // forbids.
+      if (ledger.tolerance * std::pow(point.r, -2.5) >= 1e-12)
+        ledger.enter("", force.peak(), 1, local, errors);
+    }
+
     void
     sum_force(const std::vector<Multipole>  &multipoles,
               const ModeObserver            &observer,
@@ -205,45 +244,24 @@ namespace gsf
       result.n_tail_terms    = fit.n_terms;
       result.n_tail_modes    = fit.n_modes;
 
-      const WorldlinePoint &point = observer.phase_points[0];
+      const Errors sizes = typical_sizes(observer.worldline);
       for (unsigned int a = 0; a < 3; ++a)
         {
-          SummedForce     sum(splits[a], fit, ratio);
-          ForceComponent &force = result.force[a] = sum.component;
-          force.error                             = envelope(force.error);
-          // One number can agree between two levels by chance; the balance is a second witness.
-          if (circular && a != quantity::force_r)
-            {
-              sum.worst.numerical_error =
-                std::max(sum.worst.numerical_error, 2 * std::abs(result.balance[0]) * force.peak());
-              force.error[0] = estimate_of(sum.worst).error;
-            }
-          const bool  fitted = !circular || a == quantity::force_r;
-          const auto  errors = series_of(multipoles, [&](const Contribution &c) {
+          const SummedForce sum(splits[a], fit, ratio);
+          ForceComponent   &force = result.force[a] = sum.component;
+          force.error                               = envelope(force.error);
+          const auto errors = series_of(multipoles, [&](const Contribution &c) {
                                 return c.force[a][sum.worst_phase];
                               }).errors;
-          std::string name   = std::string("F^") + force_names[a];
-          if (!fitted && a == quantity::force_t)
-            result.dissipation_from_fluxes =
-              force.error[0] >
-              std::max(ledger.tolerance, 2 * loss[0].error / loss[0].value) * force.peak();
-          if (!fitted && result.dissipation_from_fluxes)
+          if (circular && a != quantity::force_r)
             {
-              const Estimate &flux = loss[a == quantity::force_t ? 0 : 1];
-              force                = {{0.},
-                                      {force_per_loss(point, a) * flux.value},
-                                      {-force_per_loss(point, a) * flux.error}};
-              // The local force is r^-5/2 of the terms that it is made of. Refine it unless
-              // rounding forbids.
-              if (ledger.tolerance * std::pow(point.r, -2.5) < 1e-12)
-                continue;
-              name.clear();
+              judge_circular_dissipation(a, observer.phase_points[0], loss, sum.worst, errors,
+                                         ledger, result);
+              continue;
             }
           // F^r passes through zero near r = 4.04, where no effort reaches a relative tolerance.
-          const double strictness =
-            std::min(1., force.peak() / (0.02 * typical_sizes(observer.worldline)[a]));
-          ledger.enter(name, force.peak(), strictness, sum.worst, errors,
-                       fitted ? fit.weights : std::vector<double>());
+          const double strictness = std::min(1., force.peak() / (0.02 * sizes[a]));
+          ledger.enter(force_name(a), force.peak(), strictness, sum.worst, errors, fit.weights);
         }
     }
 
@@ -358,9 +376,9 @@ namespace gsf
   Errors
   typical_sizes(const Worldline &worldline)
   {
-    const double r = worldline.at(0).r, far = worldline.at(worldline.period() / 2).r;
-    const double e = std::abs(far - r) / (far + r), p = 2 * r * far / (r + far);
-    const double dilution = std::pow(1 - e * e, 1.5), energy = 6.4 * std::pow(p, -5),
+    const OrbitExtent extent(worldline);
+    const double      r = extent.r_min, e = extent.eccentricity(), p = r * (1 + e);
+    const double      dilution = std::pow(1 - e * e, 1.5), energy = 6.4 * std::pow(p, -5),
                  momentum = 6.4 * std::pow(p, -3.5);
     Errors sizes{};
     sizes[quantity::force_t]                   = energy + 0.7 * e * std::pow(p, -2.5);

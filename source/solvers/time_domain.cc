@@ -85,17 +85,17 @@ namespace gsf
         const double kappa = resolution.relaxation_rate * (1 - t / resolution.relaxation_time);
         kernel.apply(
           input, state,
-          [=](const std::size_t i, const Variables<Pack> &u, const Variables<Pack> &rate) {
-            update(i, u,
-                   {rate.psi - kappa * u.psi, rate.pi - kappa * u.pi, rate.phi - kappa * u.phi});
-          });
+          [=](const std::size_t i, const Variables<Pack> &u, const Variables<Pack> &rate)
+            GSF_INLINE {
+              update(i, u,
+                     {rate.psi - kappa * u.psi, rate.pi - kappa * u.pi, rate.phi - kappa * u.phi});
+            });
       }
 
       void
       move_to(const double t)
       {
-
-        const bool unchanged = circular ? std::min(t, time) >= resolution.ramp.end() : false;
+        const bool unchanged = circular && std::min(t, time) >= resolution.ramp.end();
         if (unchanged || std::abs(t - time) <= 1e-15 * t)
           return;
         time = t;
@@ -147,5 +147,41 @@ namespace gsf
       return setup.worldline.is_circular() ? evolution.template run<RungeKutta>(test)
                                            : evolution.template run<AdamsPredictorCorrector>(test);
     });
+  }
+
+  std::vector<ModeSolution>
+  evolve_with_retries(const PackSetup    &setup,
+                      const SettlingTest &test,
+                      const unsigned int  n_retries,
+                      const double        largest_transient)
+  {
+    if (n_retries == 0)
+      return evolve(setup, test);
+
+    const auto alone = [&](const std::size_t k, const bool with_shorter_step) {
+      Resolution resolution = setup.resolution;
+      if (with_shorter_step)
+        resolution.steps_per_sample += (resolution.steps_per_sample + 1) / 2;
+      return evolve_with_retries(
+        {setup.modes.subspan(k, 1), setup.worldline, setup.punctures, resolution, setup.mesh}, test,
+        n_retries - (with_shorter_step ? 1 : 0), largest_transient)[0];
+    };
+
+    std::vector<ModeSolution> solutions;
+    try
+      {
+        solutions = evolve(setup, test);
+      }
+    catch (const UnstableEvolution &)
+      {
+        // In a pack, each mode has yet to show whether it blows up.
+        for (std::size_t k = 0; k < setup.modes.size(); ++k)
+          solutions.push_back(alone(k, setup.modes.size() == 1));
+        return solutions;
+      }
+    for (std::size_t k = 0; k < solutions.size(); ++k)
+      if (solutions[k].transient[quantity::fields] > largest_transient)
+        solutions[k] = alone(k, true);
+    return solutions;
   }
 } // namespace gsf

@@ -60,7 +60,7 @@ namespace gsf
             {
               const auto   c        = coefficients(e, i);
               const Values puncture = evaluate(side_of(e), c[coefficient::f]);
-              unrolled<n_components>([&](const auto k) {
+              unrolled<n_components>([&](const auto k) GSF_INLINE {
                 // With Q' = 0 = gamma, the rate of Pi is u_xx less the terms of the field equation.
                 const Fluxes<Pack> slope{Pack{},
                                          puncture.d_xx[k] * (1 / c[coefficient::inverse_jacobian])};
@@ -203,7 +203,7 @@ namespace gsf
         const double r = 2 / (1 - f), g = square(1 - f) / 2, g_x = -g * f * (1 - f),
                      inverse_f = 1 / f;
         Values values;
-        unrolled<n_components>([&](const auto k) {
+        unrolled<n_components>([&](const auto k) GSF_INLINE {
           constexpr int        n      = rescaling_power(first_field(parity) + k);
           const TimeJet<Pack> &offset = current[2 * side * n_components + k],
                               &slope  = current[(2 * side + 1) * n_components + k];

@@ -6,7 +6,12 @@
 #  include <xmmintrin.h>
 #endif
 
+#include <array>
 #include <utility>
+
+// For the lambdas of the inner loops. GCC ignores `flatten` for some of them, depending on the rest
+// of the file, and the kernel then takes twice as long.
+#define GSF_INLINE __attribute__((always_inline))
 
 // Debian's deal.II is built without SIMD, so VectorizedArray has one lane. The compiler's vector
 // type takes its place; unlike std::experimental::simd it can permute lanes.
@@ -94,15 +99,36 @@ namespace gsf
 #endif
   };
 
+  namespace internal
+  {
+    template <typename Body, unsigned int... i>
+    [[gnu::always_inline]] inline void
+    call_with_each(const Body &body, std::integer_sequence<unsigned int, i...>)
+    {
+      (body(std::integral_constant<unsigned int, i>()), ...);
+    }
+
+    template <typename Body, unsigned int... i>
+    [[gnu::always_inline]] inline auto
+    collect_each(const Body &body, std::integer_sequence<unsigned int, i...>)
+    {
+      return std::array{body(std::integral_constant<unsigned int, i>())...};
+    }
+  } // namespace internal
+
   /// Call @p body with std::integral_constant 0 to n-1, so that its index is a constant.
   template <unsigned int n, typename Body>
   [[gnu::always_inline]] inline void
   unrolled(const Body &body)
   {
-    [&]<unsigned int... i>(std::integer_sequence<unsigned int, i...>)
-    {
-      (body(std::integral_constant<unsigned int, i>()), ...);
-    }
-    (std::make_integer_sequence<unsigned int, n>());
+    internal::call_with_each(body, std::make_integer_sequence<unsigned int, n>());
+  }
+
+  /// The array of body(0) to body(n-1). It is never zeroed first.
+  template <unsigned int n, typename Body>
+  [[gnu::always_inline]] inline auto
+  tabulated(const Body &body)
+  {
+    return internal::collect_each(body, std::make_integer_sequence<unsigned int, n>());
   }
 } // namespace gsf

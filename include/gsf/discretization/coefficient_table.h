@@ -17,7 +17,6 @@ namespace gsf
     /// The coefficients of one node.
     struct View
     {
-
       double
       operator[](const unsigned int index) const
       {

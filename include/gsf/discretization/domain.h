@@ -92,6 +92,12 @@ namespace gsf
   {
     explicit OrbitExtent(const Worldline &worldline);
 
+    double
+    eccentricity() const
+    {
+      return (r_max - r_min) / (r_max + r_min);
+    }
+
     double r_min, r_max, x_min, x_max;
     double max_velocity = 0, max_angular_velocity = 0, mean_angular_velocity;
   };

@@ -142,7 +142,7 @@ namespace gsf
             : sommerfeld_mismatch(direction, coefficients(e, i), state[index(e, i) + k]);
     }
 
-    void
+    [[gnu::always_inline]] void
     join(const OperatorInput &input,
          const unsigned int   face,
          const State         &state,
@@ -162,7 +162,7 @@ namespace gsf
         }
     }
 
-    void
+    [[gnu::always_inline]] void
     fold_fluxes(const double gamma, const unsigned int e, const State &state)
     {
       const Variables<Pack> *u_near = &state[index(e, 0)], *u_far = &state[index(e, n - 1)];
@@ -170,7 +170,7 @@ namespace gsf
       for (unsigned int j = 0; j < half; ++j, ++to, u_near += n_components, u_far -= n_components)
         {
           const auto c_near = coefficients(e, j), c_far = coefficients(e, n - 1 - j);
-          unrolled<n_components>([&](const auto k) {
+          unrolled<n_components>([&](const auto k) GSF_INLINE {
             const auto near = fluxes(c_near, gamma, u_near[k]),
                        far  = fluxes(c_far, gamma, u_far[k]);
             (*to)[k].q.even = near.q + far.q;
@@ -182,25 +182,25 @@ namespace gsf
     }
 
     /// The slopes at node @p i and at its mirror image.
-    void
+    [[gnu::always_inline]] void
     differentiate(const unsigned int i, Slopes &near, Slopes &far) const
     {
-      const auto one_flux = [&](const auto from, const auto to) {
+      const auto one_flux = [&](const auto from, const auto to) GSF_INLINE {
         const Folded<double>                  *d = &folded_derivative[std::size_t(i) * half];
         std::array<Folded<Pack>, n_components> sums;
-        unrolled<n_components>([&](const auto k) {
+        unrolled<n_components>([&](const auto k) GSF_INLINE {
           sums[k].even = d->even * (folded[0][k].*from).even;
           sums[k].odd  = d->odd * (folded[0][k].*from).odd;
         });
         for (const FoldedNode &node : std::span(folded).subspan(1))
           {
             ++d;
-            unrolled<n_components>([&](const auto k) {
+            unrolled<n_components>([&](const auto k) GSF_INLINE {
               sums[k].even += d->even * (node[k].*from).even;
               sums[k].odd += d->odd * (node[k].*from).odd;
             });
           }
-        unrolled<n_components>([&](const auto k) {
+        unrolled<n_components>([&](const auto k) GSF_INLINE {
           near[k].*to = sums[k].odd + sums[k].even;
           far[k].*to  = sums[k].odd - sums[k].even;
         });
@@ -211,7 +211,7 @@ namespace gsf
 
     /// @p mismatch is null but at an end node.
     template <typename Update>
-    void
+    [[gnu::always_inline]] void
     update_node(const OperatorInput &input,
                 const unsigned int   e,
                 const unsigned int   i,
@@ -229,15 +229,12 @@ namespace gsf
 
       // The update may overwrite the state. A copy of whole structs would go through narrow
       // registers.
-      const std::size_t                         first  = index(e, i);
-      const Variables<Pack> *const              stored = &state[first];
-      std::array<Variables<Pack>, n_components> u;
-      unrolled<n_components>([&](const auto k) {
-        u[k].psi = stored[k].psi;
-        u[k].pi  = stored[k].pi;
-        u[k].phi = stored[k].phi;
+      const std::size_t            first  = index(e, i);
+      const Variables<Pack> *const stored = &state[first];
+      const auto                   u      = tabulated<n_components>([&](const auto k) GSF_INLINE {
+        return Variables<Pack>{stored[k].psi, stored[k].pi, stored[k].phi};
       });
-      unrolled<n_components>([&](const auto k) {
+      unrolled<n_components>([&](const auto k) GSF_INLINE {
         auto rate = volume_rates<parity, k>(c, gamma, u.data(), slopes[k]);
         rate.psi += rotation * u[k].psi;
         rate.pi += rotation * u[k].pi;
@@ -254,7 +251,7 @@ namespace gsf
     }
 
     template <typename Update>
-    void
+    [[gnu::always_inline]] void
     update_element(const OperatorInput &input,
                    const unsigned int   e,
                    const State         &state,

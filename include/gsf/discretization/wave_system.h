@@ -71,7 +71,7 @@ namespace gsf
     c[coefficient::gradient_phi] = potential * g.stretch;
     c[coefficient::outgoing_pi]  = -g.mobility * g.outgoing_factor;
     c[coefficient::outgoing_phi] = g.mobility * y * y;
-    unrolled<term_count(parity)>([&](const auto k) {
+    unrolled<term_count(parity)>([&](const auto k) GSF_INLINE {
       constexpr EquationTerm term = equation_terms[first_term(parity) + k];
       if constexpr (term.kind == EquationTerm::potential)
         {
@@ -122,7 +122,7 @@ namespace gsf
     rate.psi = u[row].pi + c[coefficient::velocity] * u[row].phi;
     rate.phi = constraint + c[coefficient::phi_transport] * slope.f;
     rate.pi  = c[coefficient::own_pi] * u[row].pi;
-    unrolled<term_count(parity)>([&](const auto k) {
+    unrolled<term_count(parity)>([&](const auto k) GSF_INLINE {
       constexpr EquationTerm term = equation_terms[first_term(parity) + k];
       if constexpr (term.row == first_field(parity) + row)
         {
@@ -216,7 +216,7 @@ namespace gsf
              const std::array<Fluxes<Number>, max_field_count>    &slopes)
   {
     std::array<Variables<Number>, max_field_count> rates;
-    unrolled<field_count(parity)>([&](const auto row) {
+    unrolled<field_count(parity)>([&](const auto row) GSF_INLINE {
       rates[row] = volume_rates<parity, row>(c, gamma, u.data(), slopes[row]);
     });
     return rates;

@@ -45,7 +45,7 @@ namespace gsf
 
   private:
     std::vector<ModeSolution>
-    evolve_pack(const Task &task, Resolution resolution, const MeshTables &mesh) const;
+    evolve_pack(const Task &task, const Resolution &resolution, const MeshTables &mesh) const;
 
     mutable std::once_flag                      observer_is_built;
     mutable std::unique_ptr<const ModeObserver> built_observer;

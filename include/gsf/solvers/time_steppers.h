@@ -54,13 +54,14 @@ namespace gsf
       for (unsigned int s = 0; s < n_stages; ++s)
         evaluate(t + c[s] * dt,
                  [u = state.data(), k = rates.data(), keep = a[s], advance = b[s] * dt](
-                   const std::size_t i, const Variables<Pack> &value, const Variables<Pack> &rate) {
-                   internal::for_each_variable([&](const auto v) {
-                     const Pack sum = keep * k[i].*v + rate.*v;
-                     k[i].*v        = sum;
-                     u[i].*v        = value.*v + advance * sum;
+                   const std::size_t i, const Variables<Pack> &value, const Variables<Pack> &rate)
+                   GSF_INLINE {
+                     internal::for_each_variable([&](const auto v) GSF_INLINE {
+                       const Pack sum = keep * k[i].*v + rate.*v;
+                       k[i].*v        = sum;
+                       u[i].*v        = value.*v + advance * sum;
+                     });
                    });
-                 });
     }
 
   private:
@@ -96,8 +97,8 @@ namespace gsf
       evaluate(t,
                [u = state.data(), sum = corrected.data(), k1 = previous.data(), k2 = oldest.data(),
                 h = dt / 24](const std::size_t i, const Variables<Pack> &value,
-                             const Variables<Pack> &rate) {
-                 internal::for_each_variable([&](const auto v) {
+                             const Variables<Pack> &rate) GSF_INLINE {
+                 internal::for_each_variable([&](const auto v) GSF_INLINE {
                    const Pack rate_1 = k1[i].*v, rate_2 = k2[i].*v;
                    u[i].*v   = value.*v + h * (46. * rate.*v - 32. * rate_1 + 10. * rate_2);
                    sum[i].*v = value.*v + h * (19. * rate.*v - 5. * rate_1 + rate_2);
@@ -107,8 +108,9 @@ namespace gsf
       previous.swap(oldest);
       evaluate(t + dt, [u = state.data(), sum = corrected.data(),
                         h = 9 * dt / 24](const std::size_t      i, const Variables<Pack> &,
-                                         const Variables<Pack> &rate) {
-        internal::for_each_variable([&](const auto v) { u[i].*v = sum[i].*v + h * rate.*v; });
+                                         const Variables<Pack> &rate) GSF_INLINE {
+        internal::for_each_variable([&](const auto v)
+                                      GSF_INLINE { u[i].*v = sum[i].*v + h * rate.*v; });
       });
     }
 
