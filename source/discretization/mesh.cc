@@ -5,6 +5,10 @@
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/tria_description.h>
 
+#include <oneapi/tbb/task_arena.h>
+
+#include <optional>
+
 namespace gsf
 {
   using namespace dealii;
@@ -90,21 +94,26 @@ namespace gsf
     const AleMapping  centred(grid.domain, grid.domain.particle, 0);
     const AleMapping  displaced(grid.domain, grid.domain.particle + displacement, 0);
     const UpdateFlags flags = update_quadrature_points | update_jacobians;
-    FEValues<1>       at_centre(centred, mesh.element, mesh.quadrature, flags);
-    FEValues<1>       moved(displaced, mesh.element, mesh.quadrature, flags);
+    // Building FEValues starts tasks. Outside an arena of one, they would set idle threads
+    // spinning.
+    std::optional<FEValues<1>> at_centre, moved;
+    tbb::task_arena(1).execute([&] {
+      at_centre.emplace(centred, mesh.element, mesh.quadrature, flags);
+      moved.emplace(displaced, mesh.element, mesh.quadrature, flags);
+    });
     for (const auto &cell : mesh.triangulation.active_cell_iterators())
       {
-        at_centre.reinit(cell);
-        moved.reinit(cell);
+        at_centre->reinit(cell);
+        moved->reinit(cell);
         // The centred map is linear. Its vertices give the Jacobian without the rounding of
         // FEValues, which the tail fit would magnify.
         const auto   vertices = centred.get_vertices(cell);
         const double jacobian = vertices[1][0] - vertices[0][0];
         for (unsigned int q = 0; q < nodes_per_element; ++q)
           {
-            const double position = at_centre.quadrature_point(q)[0];
-            nodes.push_back({position, (moved.quadrature_point(q)[0] - position) / displacement,
-                             jacobian, (moved.jacobian(q)[0][0] - jacobian) / displacement});
+            const double position = at_centre->quadrature_point(q)[0];
+            nodes.push_back({position, (moved->quadrature_point(q)[0] - position) / displacement,
+                             jacobian, (moved->jacobian(q)[0][0] - jacobian) / displacement});
           }
       }
   }

@@ -229,11 +229,11 @@ namespace gsf
         setenv("OMPI_MCA_pml", "ob1", 0);
         setenv("OMPI_MCA_btl", "self", 0);
       }
+    lapack::use_one_thread();
     start_hdf5();
     int provided = 0, rank = 0;
     MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    lapack::use_one_thread();
 
     for (const int number : {SIGINT, SIGTERM})
       std::signal(number, [](const int received) { stop_request = received; });

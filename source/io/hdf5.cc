@@ -51,9 +51,41 @@ namespace gsf
     }
 
     hid_t
+    untimed_properties(const hid_t kind)
+    {
+      const hid_t list = checked(H5Pcreate(kind));
+      H5Pset_obj_track_times(list, false);
+      return list;
+    }
+
+    // A run writes thousands of small groups and datasets. These make each a single header that
+    // never has to grow, which is three times quicker.
+    hid_t
+    group_properties()
+    {
+      static const hid_t properties = [] {
+        const hid_t list = untimed_properties(H5P_GROUP_CREATE);
+        H5Pset_link_phase_change(list, 48, 40);
+        H5Pset_est_link_info(list, 40, 16);
+        return list;
+      }();
+      return properties;
+    }
+
+    hid_t
+    dataset_properties(const std::size_t n_bytes)
+    {
+      static const hid_t compact = [] {
+        const hid_t list = untimed_properties(H5P_DATASET_CREATE);
+        H5Pset_layout(list, H5D_COMPACT);
+        return list;
+      }();
+      return n_bytes > 0 && n_bytes <= 4096 ? compact : H5P_DEFAULT;
+    }
+
+    hid_t
     create_file(const std::filesystem::path &file)
     {
-
       H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
       // The output folder has its own lock, and HDF5's fails on some cluster file systems.
       const Handle access(H5Pcreate(H5P_FILE_ACCESS));
@@ -77,7 +109,7 @@ namespace gsf
   }
 
   Hdf5Group::Hdf5Group(const Hdf5Group &parent, const std::string &name)
-    : id(checked(H5Gcreate2(parent.id, name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)))
+    : id(checked(H5Gcreate2(parent.id, name.c_str(), H5P_DEFAULT, group_properties(), H5P_DEFAULT)))
   {
   }
 
@@ -126,11 +158,12 @@ namespace gsf
   {
     const std::array<hsize_t, 2> shape{values.size() / std::max<std::size_t>(n_columns, 1),
                                        n_columns};
-    const Handle                 type(make_type<Number>()),
-      space(H5Screate_simple(n_columns == 0 ? 1 : 2, shape.data(), nullptr));
-    const hid_t data = checked(
-      H5Dcreate2(id, name.c_str(), type.id, space.id, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
-    const herr_t written = H5Dwrite(data, type.id, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data());
+    static const hid_t           type = checked(make_type<Number>());
+    const Handle space(H5Screate_simple(n_columns == 0 ? 1 : 2, shape.data(), nullptr));
+    const hid_t  data =
+      checked(H5Dcreate2(id, name.c_str(), type, space.id, H5P_DEFAULT,
+                         dataset_properties(values.size() * sizeof(Number)), H5P_DEFAULT));
+    const herr_t written = H5Dwrite(data, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data());
     // Small datasets reach the file only when they are closed.
     checked(std::min(written, H5Dclose(data)));
   }

@@ -67,5 +67,8 @@ namespace gsf::lapack
   {
     if (void *const symbol = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
       reinterpret_cast<void (*)(int)>(symbol)(1);
+    // Its threads have started already, one for each core, and would spin for a while.
+    if (void *const symbol = dlsym(RTLD_DEFAULT, "blas_thread_shutdown_"))
+      reinterpret_cast<int (*)()>(symbol)();
   }
 } // namespace gsf::lapack

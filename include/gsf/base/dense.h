@@ -16,7 +16,7 @@ namespace gsf
     Matrix(const unsigned int rows, const unsigned int columns)
       : n_rows(rows)
       , n_columns(columns)
-      , entries(std::size_t(rows) * columns, Number(0))
+      , entries(std::size_t(rows) * columns)
     {
     }
 

@@ -43,24 +43,41 @@ namespace gsf
     pack[2 * mode + 1] = value.imag();
   }
 
-  /// Exchange the real and imaginary parts.
+  /// Each mode gets its part number @p real as its real part, and @p imaginary as the other.
+  template <unsigned int real, unsigned int imaginary>
   inline Pack
-  swap_parts(const Pack &pack)
+  permuted(const Pack &pack)
   {
     return [&]<std::size_t... lane>(std::index_sequence<lane...>)
     {
 #if defined(__clang__)
-      return __builtin_shufflevector(pack, pack, (lane ^ 1)...);
+      return __builtin_shufflevector(pack, pack, (lane / 2 * 2 + (lane % 2 ? imaginary : real))...);
 #else
-      return __builtin_shuffle(pack, decltype(pack < pack){(lane ^ 1)...});
+      return __builtin_shuffle(
+        pack, decltype(pack < pack){(lane / 2 * 2 + (lane % 2 ? imaginary : real))...});
 #endif
     }
     (std::make_index_sequence<pack_width>());
   }
 
+  inline Pack
+  swap_parts(const Pack &pack)
+  {
+    return permuted<1, 0>(pack);
+  }
+
   /// Multiplication of each mode by an imaginary number of its own.
   struct ImaginaryFactor
   {
+    static ImaginaryFactor
+    unit()
+    {
+      ImaginaryFactor factor;
+      for (unsigned int mode = 0; mode < modes_per_pack; ++mode)
+        factor.set(mode, 1);
+      return factor;
+    }
+
     void
     set(const unsigned int mode, const double imaginary_part)
     {
