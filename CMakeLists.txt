@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gsf_solver VERSION 0.1.0 LANGUAGES C CXX
+project(gsf_solver VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "Lorenz-gauge gravitational self-force on a Schwarzschild black hole")
 
 option(GSF_NATIVE "Use all SIMD instructions of the building processor" ON)

@@ -18,6 +18,13 @@ namespace gsf
       return positions;
     }
 
+    /// About how far the spectrum of a mode reaches beyond m, in units of the largest dphi/dt.
+    double
+    overtones(const OrbitExtent &orbit)
+    {
+      return 4 * std::sqrt(1 - orbit.r_min / orbit.r_max);
+    }
+
     /// drho/dxi
     double
     jacobian(const Domain &domain, const double xi, const double x_p)
@@ -38,11 +45,19 @@ namespace gsf
         for (const double x : positions)
           particle_depths.push_back(depth(metric_f_at_tortoise(x), 1 / radius_at_tortoise(x)));
         // Weak waves need fewer nodes per wavelength: the error falls like a high power of their
-        // number.
-        const double strength  = std::pow(multipole_ratio(orbit), std::max(l - 2, 0) / 15.);
-        const double overtones = 4 * std::sqrt(1 - orbit.r_min / orbit.r_max);
-        frequency              = (m + overtones) * orbit.max_angular_velocity * strength;
-        wave_zone              = request.wave_zone / orbit.mean_angular_velocity * square(strength);
+        // number. An eccentric orbit reaches out to where it feels what the grid reflects.
+        const double power = std::max(l - 2, 0) / (15 + 14 * std::min(orbit.eccentricity(), 0.5));
+        const double strength = std::pow(multipole_ratio(orbit), power);
+        const double order    = m + overtones(orbit);
+        outer_frequency       = inner_frequency =
+          order * orbit.max_angular_velocity * strength / request.coarsening;
+        if (orbit.eccentricity() > 0)
+          {
+            // The waves of the lower m are weaker still, and so are those that fall into the hole.
+            outer_frequency *= std::pow(std::min(1., order / std::max(l, 1)), 2 * power);
+            inner_frequency = outer_frequency * square(strength);
+          }
+        wave_zone = request.wave_zone / orbit.mean_angular_velocity * square(strength);
       }
 
       double
@@ -61,6 +76,8 @@ namespace gsf
             const double decay_rate =
               ell * std::sqrt(g.potential_factor / std::max(g.stretch, 0.1));
             const double near_zone = decay_rate / (4. + 0.3 * decay + 0.02 * decay * decay);
+
+            const double frequency = rho < positions.front() ? inner_frequency : outer_frequency;
 
             density = std::max(
               density, jacobian(domain, xi, positions[j]) *
@@ -103,7 +120,7 @@ namespace gsf
 
       const Domain       &domain;
       std::vector<double> positions, particle_depths;
-      double              ell, frequency, wave_zone;
+      double              ell, inner_frequency, outer_frequency, wave_zone;
     };
 
     /// The edges from @p near to @p far, with at most about one unit of the density's integral
@@ -159,6 +176,13 @@ namespace gsf
       std::min(0.999, orbit.max_angular_velocity * orbit.r_min / std::sqrt(metric_f(orbit.r_min)));
     const double root = std::sqrt(1 - v * v);
     return square(v * std::exp(root) / (1 + root));
+  }
+
+  double
+  wave_bandwidth(const OrbitExtent &orbit, const int m)
+  {
+    const double sweep = 1 - square(orbit.r_min / orbit.r_max);
+    return (0.7 * m * sweep + 2 * overtones(orbit)) * orbit.max_angular_velocity;
   }
 
   Domain

@@ -22,8 +22,11 @@ namespace gsf
       const auto edge = [&](const unsigned int end, const double x_p) {
         return mesh.position(e * mesh.nodes_per_element + end * grid.degree, x_p);
       };
+      // An element that only dips inside is stable, and filtering it would cost the force two
+      // digits.
       const bool inside_light_ring =
-        edge(0, orbit.x_min) < tortoise(3.) && edge(1, orbit.x_max) > -20;
+        (edge(0, orbit.x_min) + edge(1, orbit.x_min)) / 2 < tortoise(3.) &&
+        edge(1, orbit.x_max) > -20;
       return inside_light_ring &&
              frequency * (edge(1, orbit.x_max) - edge(0, orbit.x_max)) > 0.7 * grid.degree;
     }

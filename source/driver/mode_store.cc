@@ -106,9 +106,10 @@ namespace gsf
     if (const std::scoped_lock lock(mutex); measurements.contains({mode, level}))
       return true;
     const auto solution = try_load(mode, level);
-    if (solution)
-      measure(level, *solution);
-    return solution.has_value();
+    if (!solution || problem.plan.ended_too_soon(*solution))
+      return false;
+    measure(level, *solution);
+    return true;
   }
 
   ModeSolution

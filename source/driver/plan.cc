@@ -1,5 +1,6 @@
 #include <gsf/driver/plan.h>
 #include <gsf/observables/totals.h>
+#include <gsf/solvers/settling.h>
 #include <gsf/solvers/time_steppers.h>
 
 #include <algorithm>
@@ -89,7 +90,9 @@ namespace gsf
     , base_samples(worldline.resolving_sample_count(1e-4 * accuracy))
   {
     check_combinations();
-    const double digits = -std::log10(accuracy), ratio = multipole_ratio(extent);
+    // An eccentric orbit does not linger at periastron, and so its fluxes fall off faster.
+    const double digits = -std::log10(accuracy),
+                 ratio  = std::pow(multipole_ratio(extent), 1 + extent.eccentricity());
     const double for_tail =
       2 + 2.4 * digits + (worldline.is_circular() ? 0 : 1 + 12 * extent.eccentricity());
     const double for_flux = 2 + 1.2 * std::log(0.3 * (1 - ratio) * accuracy) / std::log(ratio);
@@ -136,7 +139,7 @@ namespace gsf
           // samples.
           const double bytes =
             settings.frequency_domain
-              ? r.grid.n_nodes() * (4000 + 64 * n)
+              ? r.grid.n_nodes() * (6500 + 128 * n)
               : r.grid.n_nodes() * 7000. + 8. * sizeof(Sample) * end / r.sample_interval;
           if (bytes > largest_memory_per_thread)
             throw settings.error({"Evolution/End time", "Grid/Elements"},
@@ -166,7 +169,19 @@ namespace gsf
   }
 
   Resolution
-  Plan::resolution(const Mode &mode, int level) const
+  Plan::resolution(const Mode &mode, const int level) const
+  {
+    const std::pair key(leader(mode), level);
+    if (const std::scoped_lock lock(cache->mutex); cache->resolutions.contains(key))
+      return cache->resolutions.at(key);
+    Resolution r    = choose_resolution(key.first, level);
+    r.keeps_profile = level > 0;
+    const std::scoped_lock lock(cache->mutex);
+    return cache->resolutions.emplace(key, std::move(r)).first->second;
+  }
+
+  Resolution
+  Plan::choose_resolution(const Mode &mode, int level) const
   {
     const int       l       = mode.l;
     const Settings &s       = settings;
@@ -184,22 +199,37 @@ namespace gsf
       level = 2;
 
     const bool  has_tube = s.source == SourceKind::tes && !is_check;
-    GridRequest request{leader(mode), unsigned(degree),
-                        unsigned(by_user ? s.n_elements.value_or(0) : 0),
+    GridRequest request{mode, unsigned(degree), unsigned(by_user ? s.n_elements.value_or(0) : 0),
                         has_tube ? s.tube_width.value_or(0) : 0};
     request.wave_zone *= std::pow(std::max(1., digits / 6), 5);
+    // At few digits it is periastron that needs the higher degree, and the waves can spare
+    // elements.
+    if (for_motion == 2)
+      request.coarsening = std::pow(1.15, std::max(0., 5 - digits));
     Resolution r{make_grid(is_check ? default_domain(extent) : domain, extent, request)};
     r.source   = is_check ? SourceKind::pples : s.source;
     r.accuracy = accuracy * level_factor(level);
     r.damping  = std::min(0.5, 5 / extent.r_min);
     if (by_user)
       r.damping = s.constraint_damping.value_or(r.damping);
-    r.n_samples    = worldline.is_circular() ? 1 : 2 * ((base_samples * (8 + level) + 15) / 16);
-    r.history_size = s.history_size;
+    r.n_samples         = sample_count(request.mode.m, level);
+    r.history_size      = s.history_size;
     r.extrapolate_tails = s.extrapolate_tails || is_check;
     if (!s.frequency_domain && l >= 2)
       choose_times(request.mode, by_user, r);
     return r;
+  }
+
+  unsigned int
+  Plan::sample_count(const int m, const int level) const
+  {
+    if (worldline.is_circular())
+      return 1;
+    // The force needs base_samples. The waves need one sample for each of their harmonics.
+    const double n_harmonics = wave_bandwidth(extent, m) * worldline.period() / (2 * pi) *
+                               std::max(0.8, -std::log10(accuracy) / 5.5);
+    const unsigned int n = std::max(base_samples, 16 * unsigned(std::lround(n_harmonics / 16)));
+    return 2 * ((n * (8 + level) + 15) / 16);
   }
 
   void
@@ -242,6 +272,7 @@ namespace gsf
       r.sample_interval = dt * std::max(1., std::round(r.sample_interval / dt));
     r.steps_per_sample = std::size_t(std::ceil(r.sample_interval / dt * (1 - 1e-12)));
 
+    r.travel_time = r.grid.domain.last() - extent.x_min;
     r.min_time =
       end_time.value_or(r.relaxation_time > 0 ? r.relaxation_time + worldline.period() : 0);
     r.max_time =
@@ -300,12 +331,20 @@ namespace gsf
     return allowed;
   }
 
+  bool
+  Plan::ended_too_soon(const ModeSolution &solution) const
+  {
+    return !manual && !worldline.is_circular() && solution.mode.l >= 2 &&
+           solution.record.end_time - worldline.period() <
+             SettlingMonitor::first_check(domain.last() - extent.x_min);
+  }
+
   double
   Plan::expected_end_time(const int l, const Resolution &r) const
   {
     const double period = worldline.period(), digits = -std::log10(r.accuracy);
-    const double settling =
-      2.6 * r.ramp.centre + (l < 4 ? period * digits * 2 / std::pow(l, 3) : 0);
+    const double settling = 1.2 * r.ramp.centre + 1.4 * std::max(r.ramp.centre, r.travel_time) +
+                            (l < 4 ? period * digits * 2 / std::pow(l, 3) : 0);
     return std::clamp(settling + (worldline.is_circular() ? 0 : period), r.min_time, r.max_time);
   }
 

@@ -159,15 +159,16 @@ namespace gsf
     horizon = fourier_amplitudes(horizon);
 
     // The spectrum leans towards the frequency at periastron.
-    const int lean =
-      std::clamp(int(mode.m * (orbit[0].angular_velocity() - omega_phi) / omega_r), -n / 4, n / 4);
+    const double centre =
+      std::lerp(orbit[0].angular_velocity(), orbit[n / 2].angular_velocity(), 0.25);
+    const int lean = int(std::lround(mode.m * (centre - omega_phi) / omega_r));
     for (int harmonic = lean - n / 2; harmonic < lean - n / 2 + n; ++harmonic)
       {
         // Martel, Phys. Rev. D 69, 044025. Each harmonic carries L/E = m/omega.
         const double omega = mode.m * omega_phi + harmonic * omega_r;
         if (std::abs(omega) < 1e-6 * std::abs(omega_phi))
           continue;
-        const unsigned int k      = (harmonic + n) % n;
+        const unsigned int k      = (harmonic % n + n) % n;
         const double       weight = mode.parity() == Parity::even ? omega * omega : 4.;
         const std::array   energy{std::norm(omega * strain[k]) / (16 * pi),
                                 tensor_eigenvalue(mode.l) * weight * std::norm(horizon[k]) /

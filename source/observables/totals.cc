@@ -293,6 +293,12 @@ namespace gsf
                    fit.weights);
     }
 
+    std::string
+    flux_name(const std::size_t k)
+    {
+      return std::string("the flux ") + flux_names[k];
+    }
+
     void
     sum_fluxes(const std::vector<Multipole> &multipoles,
                const double                  ratio,
@@ -306,9 +312,34 @@ namespace gsf
             series_of(multipoles, [&](const Contribution &c) { return c.flux[k]; });
           const SeriesSum sum               = plain_sum(series, ratio);
           ledger.assessment.results.flux[k] = estimate_of(sum);
-          ledger.enter(std::string("the flux ") + flux_names[k],
-                       std::max(std::abs(sum.value), smallest[k]), strictness, sum, series.errors);
+          ledger.enter(flux_name(k), std::max(std::abs(sum.value), smallest[k]), strictness, sum,
+                       series.errors);
         }
+    }
+
+    /**
+     * The local force is a witness that no wave was lost on its way out. An imbalance that neither
+     * side's error explains is added to the error of the flux @p k, and returned.
+     */
+    double
+    judge_balance(const std::size_t k,
+                  const double      balance,
+                  const Estimate   &radiated,
+                  const ModeSeries &local,
+                  const double      strictness,
+                  Ledger           &ledger)
+    {
+      const double imbalance = std::abs(balance * radiated.value);
+      // The local errors leave out the transients, which the tolerance covers.
+      const bool is_explained = imbalance <= radiated.error +
+                                               3 * plain_sum(local, 0).numerical_error +
+                                               ledger.tolerance * radiated.value;
+      ledger.enter(is_explained ? "" : flux_name(k), radiated.value, strictness, {0, 0, imbalance},
+                   local.errors);
+      if (is_explained)
+        return 0;
+      ledger.assessment.results.flux[k].error += imbalance;
+      return imbalance;
     }
   } // namespace
 
@@ -343,8 +374,8 @@ namespace gsf
           series_of(multipoles, [&](const Contribution &c) { return c.loss[k]; });
         result.balance[k] = plain_sum(series, 0).value / loss[k].value - 1;
         if (!circular)
-          ledger.enter("", loss[k].value, strictness,
-                       {0, 0, std::abs(result.balance[k]) * loss[k].value}, series.errors);
+          loss[k].error +=
+            judge_balance(2 * k, result.balance[k], loss[k], series, strictness, ledger);
       }
     result.rates = element_rates(observer.worldline, loss);
 

@@ -38,9 +38,15 @@ namespace gsf
     , frequency(mode.m * worldline.azimuthal_frequency())
     , origin(resolution.ramp.centre)
     , patience((mode.l <= max_tail_l ? 8 : 2) * worldline.period())
-    , next_check(
-        std::max(resolution.ramp.centre / earlier_fractions[0], 8 * resolution.sample_interval))
+    , next_check(std::max(first_check(std::max(resolution.ramp.centre, resolution.travel_time)),
+                          8 * resolution.sample_interval))
   {
+  }
+
+  double
+  SettlingMonitor::first_check(const double delay)
+  {
+    return delay / earlier_fractions[0];
   }
 
   void

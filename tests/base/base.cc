@@ -1,10 +1,13 @@
 #include <gsf/base/dense.h>
 #include <gsf/base/fourier.h>
+#include <gsf/base/pack_algebra.h>
 #include <gsf/base/text.h>
+#include <gsf/solvers/lapack.h>
 
 #include <gtest/gtest.h>
 
 #include <numeric>
+#include <random>
 
 using namespace gsf;
 
@@ -53,6 +56,34 @@ TEST(Dense, LeastSquaresWeightsRecoverACoefficient)
   EXPECT_LT(std::abs(std::inner_product(data.begin(), data.end(), weights.begin(), Complex()) -
                      Complex(2, -1)),
             1e-13);
+}
+
+// The zeros force pivoting, and lie elsewhere for each mode but in the two corners.
+TEST(PackAlgebra, SolvesEachModeAsLapackDoes)
+{
+  constexpr unsigned int           n = 23;
+  std::mt19937                     generator(3);
+  std::normal_distribution<double> normal;
+  std::vector<Matrix<Complex>>     matrices(modes_per_pack, {n, n}), rights(modes_per_pack, {n, 2});
+  Matrix<Pack>                     matrix(n, n), right(n, 2);
+  for (unsigned int mode = 0; mode < modes_per_pack; ++mode)
+    for (unsigned int i = 0; i < n; ++i)
+      {
+        for (unsigned int j = 0; j < n; ++j)
+          if ((i + j + mode) % 4 != 0 && std::max(i, j) - std::min(i, j) < 12)
+            set_mode(matrix(i, j), mode,
+                     matrices[mode](i, j) = {normal(generator), normal(generator)});
+        for (unsigned int j = 0; j < 2; ++j)
+          set_mode(right(i, j), mode, rights[mode](i, j) = {normal(generator), normal(generator)});
+      }
+
+  solve_in_place(matrix, right);
+  for (unsigned int mode = 0; mode < modes_per_pack; ++mode)
+    {
+      lapack::solve(matrices[mode], rights[mode]);
+      for (unsigned int k = 0; k < right.entries.size(); ++k)
+        EXPECT_LT(std::abs(get_mode(right.entries[k], mode) - rights[mode].entries[k]), 1e-12);
+    }
 }
 
 TEST(Text, SplitsFoldsAndSuggests)

@@ -20,6 +20,15 @@ def estimates(summary):
     return {name: tuple(map(np.array, pair)) for name, pair in pairs.items()}
 
 
+def imbalance(summary):
+    return max(map(abs, summary["balance"].values()))
+
+
+def describe(summary):
+    return (f"l <= {summary['l_max']}, stated {summary['relative_error']:.1e}, "
+            f"balance {imbalance(summary):.1e}")
+
+
 def compare(test, label, summary, truth):
     """Asserts that the errors hold. Returns error over true error, where the truth is sharp."""
     ratios, largest = [], 0
@@ -32,8 +41,7 @@ def compare(test, label, summary, truth):
         largest = max(largest, max(miss) / max(abs(exact)))
         if is_sharp:
             ratios.append(max(errors) / max(*miss, 1e-300))
-    print(f"{label}: l <= {summary['l_max']}, stated {summary['relative_error']:.1e}, "
-          f"true {largest:.1e}", flush=True)
+    print(f"{label}: {describe(summary)}, true {largest:.1e}", flush=True)
     return ratios
 
 
@@ -56,6 +64,17 @@ class CircularErrors(ProgramTest):
                     summary = self.solve(radius, f"Solver={solver} domain",
                                          f"Tolerance=1e-{digits}")
                     ratios += compare(self, f"{radius} {solver} 1e-{digits}", summary, truth)
+        report(self, ratios)
+
+    def test_seeded_sweep_inside_the_innermost_stable_orbit(self):
+        generator, ratios = random.Random(2026), []
+        for k in range(4):
+            radius = f"Radius={3.5 + 2.5 * (k + generator.random()) / 4:.3f}"
+            truth = self.solve(radius, DIRECT, "Tolerance=1e-10", status=(0, 3))
+            for solver, digits in ("frequency", 3), ("frequency", 5), ("frequency", 7), ("time", 3):
+                summary = self.solve(radius, f"Solver={solver} domain", f"Tolerance=1e-{digits}",
+                                     status=(0, 3))
+                ratios += compare(self, f"{radius} {solver} 1e-{digits}", summary, truth)
         report(self, ratios)
 
 
@@ -89,21 +108,39 @@ class CircularRange(ProgramTest):
 
 
 class EccentricErrors(ProgramTest):
-    def test_seeded_sweep(self):
+    def solve_to_five_digits(self, key):
+        summary = self.solve(key, "Tolerance=1e-5")
+        print(f"{key} 1e-5: {describe(summary)}", flush=True)
+        self.assertLess(imbalance(summary), 1e-6)
+        for name, value in summary["flux"].items():
+            self.assertLess(summary["flux_error"][name], 1e-6 * value)
+        return summary
+
+    def sweep(self, orbits):
+        ratios = []
+        for elements in orbits:
+            key = orbit(*elements)
+            truth = self.solve_to_five_digits(key)
+            ratios += compare(self, f"{key} 1e-3", self.solve(key, "Tolerance=1e-3"), truth)
+        report(self, ratios)
+
+    def test_reference_orbit(self):
         truth = self.solve(orbit(7, 0.2), "Tolerance=1e-6")
         self.check_eccentric(truth, 1e-6)
-        print(f"(7, 0.2) 1e-6: stated {truth['relative_error']:.1e}, balance {truth['balance']}")
+        print(f"(7, 0.2) 1e-6: {describe(truth)}")
         ratios = []
         for digits, source in (3, "PPLES"), (4, "TES"), (5, "PPLES"):
             summary = self.solve(orbit(7, 0.2), f"Tolerance=1e-{digits}", f"Source={source}")
             ratios += compare(self, f"(7, 0.2) {source} 1e-{digits}", summary, truth)
-
-        generator = random.Random(2026)
-        key = orbit(round(generator.uniform(8, 30), 2), round(generator.uniform(0, 0.5), 2))
-        truth = self.solve(key, "Tolerance=1e-5")
-        self.assertLess(max(map(abs, truth["balance"].values())), 1e-6)
-        ratios += compare(self, f"{key} 1e-3", self.solve(key, "Tolerance=1e-3"), truth)
         report(self, ratios)
+
+    def test_seeded_orbits(self):
+        generator = random.Random(2026)
+        self.sweep((round(generator.uniform(8, 30), 2), round(generator.uniform(0, 0.5), 2))
+                   for _ in range(2))
+
+    def test_corners_of_the_promised_range(self):
+        self.sweep([(6.12, 0.01), (30, 0.01), (7.1, 0.5), (30, 0.5)])
 
 
 class EccentricRange(ProgramTest):
@@ -121,6 +158,13 @@ class EccentricRange(ProgramTest):
         change = max(abs(coarse["flux"][name] / value - 1) for name, value in fine["flux"].items())
         print(f"(10, 0.8): the l = 2 fluxes change by {change:.1e}")
         self.assertLess(change, 1e-6)
+
+    def test_force_at_high_eccentricity(self):
+        summary, truth = (self.solve(orbit(10, 0.8), f"Tolerance={tolerance}")
+                          for tolerance in (1e-2, 1e-3))
+        print(f"(10, 0.8) 1e-3: {describe(truth)}")
+        self.assertLess(imbalance(truth), 1e-4)
+        compare(self, "(10, 0.8) 1e-2", summary, truth)
 
 
 if __name__ == "__main__":

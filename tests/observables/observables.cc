@@ -2,6 +2,7 @@
 
 #include <gsf/observables/mode_sum.h>
 #include <gsf/observables/plane_metric.h>
+#include <gsf/observables/totals.h>
 
 using namespace gsf;
 using namespace gsf::tests;
@@ -63,6 +64,44 @@ TEST(Fluxes, MatchTheReferenceAndBalanceTheLocalForce)
       EXPECT_NEAR(c.loss[0], c.flux[0] + c.flux[1], 1e-10);
       EXPECT_NEAR(c.loss[1], c.flux[2] + c.flux[3], 1e-9);
     }
+}
+
+// The first orbit's waves arrive long after the ramp has ended. The second has a wide spectrum.
+TEST(Fluxes, OfHighModesBalanceTheLocalForceAtHighEccentricity)
+{
+  for (const auto &[elements, mode, tolerance, bound] :
+       {std::tuple{OrbitalElements{10, 0.8}, Mode{10, 10}, "1e-2", 0.03},
+        std::tuple{OrbitalElements{7.1, 0.5}, Mode{14, 14}, "1e-4", 0.01}})
+    {
+      const OrbitProblem problem(
+        settings_for(elements, mode, {std::string("Tolerance=") + tolerance}), 0);
+      ModeSolution       solution = problem.solve({0, 1, {mode}})[0];
+      const Contribution c        = problem.observer().observe(mode, solution.steady);
+      EXPECT_NEAR(c.flux[0] / c.loss[0], 1, bound) << elements.e;
+
+      EXPECT_FALSE(problem.plan.ended_too_soon(solution));
+      solution.record.end_time = problem.worldline->period() - solution.retarded_time_offset / 2;
+      EXPECT_TRUE(problem.plan.ended_too_soon(solution));
+    }
+}
+
+TEST(Fluxes, CarryAnImbalanceThatNoErrorExplains)
+{
+  const GeodesicWorldline orbit({10, 0.3});
+  const ModeObserver      observer(orbit, 4);
+  const auto              results = [&](const double local_error) {
+    std::vector<Multipole> multipoles(9, {Contribution(4), Contribution(4)});
+    for (auto &component : multipoles[2].regular.force)
+      component.assign(4, 1e-3);
+    multipoles[2].regular.h_uu = 1;
+    multipoles[2].regular.flux = {1e-4, 0, 1e-3, 0};
+    multipoles[2].regular.loss = {1.01e-4, 1e-3};
+    multipoles[2].error.loss   = {local_error, 0};
+    return sum_all_modes(multipoles, observer, {1e-3, 0.3}).results;
+  };
+  EXPECT_NEAR(results(0).flux[0].error, 1e-6, 1e-12);
+  EXPECT_NEAR(results(0).relative_error, 1e-2, 1e-8);
+  EXPECT_LT(results(1e-6).relative_error, 1e-3);
 }
 
 TEST(Waveform, HasTheQuadrupoleAmplitudeAndPhase)

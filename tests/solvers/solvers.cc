@@ -4,6 +4,7 @@
 #include <gsf/discretization/kernel.h>
 #include <gsf/physics/jumps.h>
 #include <gsf/solvers/frequency_domain.h>
+#include <gsf/solvers/time_domain.h>
 
 using namespace gsf;
 using namespace gsf::tests;
@@ -162,13 +163,47 @@ TEST(Tes, KeepsAnOffsetOnlyWithoutConstraintDamping)
   EXPECT_LT(error("0.5"), 1e-6);
 }
 
-TEST(TimeDomain, ModeDoesNotDependOnItsPack)
+TEST(Packs, ModeDoesNotDependOnItsPack)
 {
-  const OrbitProblem problem(make_settings("test", {}, {"Radius=8", "Tolerance=1e-4"}), 0);
-  const Task         pack = problem.tasks(problem.plan.modes(8), 1)[0];
-  EXPECT_EQ(difference(problem.solve(pack).back().steady[0].at_particle,
-                       problem.solve({0, 1, {pack.modes.back()}})[0].steady[0].at_particle),
-            0);
+  for (const std::string solver : {"time", "frequency"})
+    {
+      const OrbitProblem problem(
+        make_settings("test", {}, {"Radius=8", "Tolerance=1e-4", "Solver=" + solver + " domain"}),
+        0);
+      const Task pack = problem.tasks(problem.plan.modes(8), 1)[0];
+      EXPECT_EQ(difference(problem.solve(pack).back().steady[0].at_particle,
+                           problem.solve({0, 1, {pack.modes.back()}})[0].steady[0].at_particle),
+                0)
+        << solver;
+    }
+}
+
+TEST(Packs, OnlyAModeThatFailsGetsAShorterStep)
+{
+  const OrbitProblem problem(make_settings("test", {}, {"Radius=8", "Tolerance=1e-3"}), 0);
+  const Task         pack       = problem.tasks(problem.plan.modes(8), 1)[0];
+  Resolution         resolution = problem.plan.resolution(pack.modes[0], 1);
+  const MeshTables   mesh(resolution.grid);
+  const PackSetup    setup{pack.modes, *problem.worldline, problem.observer().punctures, resolution,
+                        mesh};
+  const SettlingTest first_is_restless = [](const Mode &mode, const SteadyState &,
+                                            const SteadyState &) {
+    Verdict verdict{{}, 0};
+    verdict.errors[quantity::fields] = mode.m == 8 ? 1 : 0;
+    return verdict;
+  };
+
+  const std::vector<ModeSolution> solutions =
+    evolve_with_retries(setup, first_is_restless, 1, 1e-3);
+  for (const ModeSolution &solution : solutions)
+    EXPECT_EQ(solution.record.time_step < resolution.time_step(), solution.mode.m == 8);
+
+  resolution.steps_per_sample = (resolution.steps_per_sample + 1) / 2;
+  EXPECT_THROW(evolve(setup, first_is_restless), UnstableEvolution);
+  EXPECT_LT(
+    difference(evolve_with_retries(setup, first_is_restless, 2, 10).back().steady[0].at_particle,
+               solutions.back().steady[0].at_particle),
+    1e-6);
 }
 
 namespace

@@ -52,6 +52,9 @@ namespace gsf
 
     /// Elements shrink towards null infinity out to this Omega r. The flux's last digits need more.
     double wave_zone = 8;
+
+    /// Scales the size of the elements where the wavelength sets it.
+    double coarsening = 1;
   };
 
   /// Elements of about equal difficulty; the degree then sets the accuracy.
@@ -65,4 +68,8 @@ namespace gsf
   /// About the ratio of the fluxes of successive l. It tends to 1 at the light ring.
   double
   multipole_ratio(const OrbitExtent &orbit);
+
+  /// The width of the band of frequencies that holds all but about 1e-6 of a mode's flux.
+  double
+  wave_bandwidth(const OrbitExtent &orbit, int m);
 } // namespace gsf

@@ -2,6 +2,9 @@
 
 #include <gsf/io/settings.h>
 #include <gsf/solvers/mode_solution.h>
+#include <gsf/solvers/resolution.h>
+
+#include <mutex>
 
 namespace gsf
 {
@@ -39,6 +42,11 @@ namespace gsf
     double
     expected_end_time(int l, const Resolution &resolution) const;
 
+    /// Whether the mode's waves may not have reached null infinity yet. Checkpoints of version
+    /// 0.1.0 can hold such solutions.
+    bool
+    ended_too_soon(const ModeSolution &solution) const;
+
     /// The modes to solve for one l.
     std::vector<Mode>
     modes(int l) const;
@@ -64,10 +72,22 @@ namespace gsf
     check_combinations() const;
     void
     check_size() const;
+    Resolution
+    choose_resolution(const Mode &mode, int level) const;
+    unsigned int
+    sample_count(int m, int level) const;
     void
     choose_times(const Mode &mode, bool by_user, Resolution &resolution) const;
 
     Errors       sizes;
     unsigned int base_samples;
+
+    /// Choosing a grid takes about as long as a solve in the frequency domain.
+    struct Cache
+    {
+      std::mutex                                 mutex;
+      std::map<std::pair<Mode, int>, Resolution> resolutions;
+    };
+    std::shared_ptr<Cache> cache = std::make_shared<Cache>();
   };
 } // namespace gsf

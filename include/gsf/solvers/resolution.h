@@ -62,6 +62,12 @@ namespace gsf
     /// The relative accuracy that the force should reach.
     double accuracy = 0;
 
+    /// What a wave takes from periastron to null infinity.
+    double travel_time = 0;
+
+    /// If not, a solver may leave the profile out.
+    bool keeps_profile = true;
+
     double
     time_step() const
     {

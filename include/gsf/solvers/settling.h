@@ -28,6 +28,11 @@ namespace gsf
                     const Resolution   &resolution,
                     const SettlingTest &test);
 
+    /// The time after the ramp's centre from which on all the estimates that get compared start at
+    /// least @p delay after it. Before a wave has arrived, they would agree that there is none.
+    static double
+    first_check(double delay);
+
     /// Add the next sample; the first is at t = 0.
     void
     record(const Sample &sample);
