@@ -93,8 +93,9 @@ namespace gsf
     // An eccentric orbit does not linger at periastron, and so its fluxes fall off faster.
     const double digits = -std::log10(accuracy),
                  ratio  = std::pow(multipole_ratio(extent), 1 + extent.eccentricity());
-    const double for_tail =
-      2 + 2.4 * digits + (worldline.is_circular() ? 0 : 1 + 12 * extent.eccentricity());
+    const double for_motion =
+      worldline.is_circular() ? 0 : (1 + 12 * extent.eccentricity()) * std::min(1., digits / 5);
+    const double for_tail = 2 + 2.4 * digits + for_motion;
     const double for_flux = 2 + 1.2 * std::log(0.3 * (1 - ratio) * accuracy) / std::log(ratio);
     first_l_max           = settings.maximum_l.value_or(
                 int(std::min<double>(std::max({8., for_tail, for_flux}), largest_l)));
