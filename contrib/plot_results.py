@@ -37,12 +37,22 @@ def plot_convergence(axes: Any, results: Results) -> None:
     axes.legend()
 
 
+def central_frequency(orbit: dict[str, float]) -> float:
+    """The middle of a mode's spectrum over m: near dphi/dt at periastron. See doc/output.md."""
+    p, e = orbit["semi_latus_rectum"], orbit["eccentricity"]
+    return sum(weight * orbit["angular_momentum"] / orbit["energy"] * (1 - 2 / r) / r**2
+               for weight, r in [(0.75, p / (1 + e)), (0.25, p / (1 - e))])
+
+
 def plot_waveform(axes: Any, results: Results, mode: Any) -> None:
     # Less its mean rotation the mode is periodic, and so is its own Fourier series.
     period, time = results.file.attrs["period"], mode["time"][:]
     rotation = mode.attrs["m"] * results.file.attrs["omega_phi"]
     amplitudes = np.fft.fft(mode["waveform"][:] * np.exp(1j * rotation * time)) / len(time)
-    frequencies = 2 * np.pi * np.fft.fftfreq(len(time), period / len(time)) - rotation
+    orbit, n = results.summary["orbit"], len(time)
+    centre = mode.attrs["m"] * central_frequency(orbit) if "eccentricity" in orbit else rotation
+    first = round((rotation - centre) * period / (2 * np.pi)) - n // 2
+    frequencies = 2 * np.pi / period * (first + (np.arange(n) - first) % n) - rotation
     fine = np.linspace(0, 2 * period, 2000)
     strain = np.exp(1j * np.outer(fine, frequencies)) @ amplitudes
     retarded_time = fine + mode.attrs["retarded_time_offset"]

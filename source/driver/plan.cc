@@ -65,6 +65,18 @@ namespace gsf
       return domain;
     }
 
+    int
+    expected_l_max(const OrbitExtent &extent, const double accuracy)
+    {
+      const double digits = -std::log10(accuracy), e = extent.eccentricity();
+      const double for_tail =
+        2 + 2.4 * digits + (e > 0 ? (1 + 12 * e) * std::min(1., digits / 5) : 0);
+      // An eccentric orbit does not linger at periastron, and so its fluxes fall off faster.
+      const double ratio    = std::pow(multipole_ratio(extent), 1 + e);
+      const double for_flux = 2 + 1.2 * std::log(0.3 * (1 - ratio) * accuracy) / std::log(ratio);
+      return int(std::min<double>(std::max({8., for_tail, for_flux}), largest_l));
+    }
+
     /// The tail fit magnifies the errors of the high modes some hundred times.
     double
     amplification(const int l)
@@ -90,15 +102,7 @@ namespace gsf
     , base_samples(worldline.resolving_sample_count(1e-4 * accuracy))
   {
     check_combinations();
-    // An eccentric orbit does not linger at periastron, and so its fluxes fall off faster.
-    const double digits = -std::log10(accuracy),
-                 ratio  = std::pow(multipole_ratio(extent), 1 + extent.eccentricity());
-    const double for_motion =
-      worldline.is_circular() ? 0 : (1 + 12 * extent.eccentricity()) * std::min(1., digits / 5);
-    const double for_tail = 2 + 2.4 * digits + for_motion;
-    const double for_flux = 2 + 1.2 * std::log(0.3 * (1 - ratio) * accuracy) / std::log(ratio);
-    first_l_max           = settings.maximum_l.value_or(
-                int(std::min<double>(std::max({8., for_tail, for_flux}), largest_l)));
+    first_l_max = settings.maximum_l.value_or(expected_l_max(extent, accuracy));
     if (!settings.modes.empty())
       first_l_max = std::ranges::max(settings.modes).l;
     check_size();
@@ -226,8 +230,10 @@ namespace gsf
   {
     if (worldline.is_circular())
       return 1;
-    // The force needs base_samples. The waves need one sample for each of their harmonics.
-    const double n_harmonics = wave_bandwidth(extent, m) * worldline.period() / (2 * pi) *
+    // The force needs base_samples. The waves need one sample for each of their harmonics. All
+    // modes of a sum get the same times, which suit those whose flux matters.
+    const int    top = std::max(expected_l_max(extent, accuracy), settings.modes.empty() ? 0 : m);
+    const double n_harmonics = wave_bandwidth(extent, top) * worldline.period() / (2 * pi) *
                                std::max(0.8, -std::log10(accuracy) / 5.5);
     const unsigned int n = std::max(base_samples, 16 * unsigned(std::lround(n_harmonics / 16)));
     return 2 * ((n * (8 + level) + 15) / 16);
