@@ -77,6 +77,12 @@ namespace gsf
               ell * std::sqrt(g.potential_factor / std::max(g.stretch, 0.1));
             const double near_zone = decay_rate / (4. + 0.3 * decay + 0.02 * decay * decay);
 
+            // ModalFilter would spoil what is left of the field here, so make it needless. A moving
+            // grid would pay for that with its time step.
+            if (positions.size() == 1 && domain.a < tortoise(3.) && region == Region::middle &&
+                rho < positions[0] && decay < 30)
+              density = light_ring_frequency(ell) / 5;
+
             const double frequency = rho < positions.front() ? inner_frequency : outer_frequency;
 
             density = std::max(

@@ -18,17 +18,22 @@ namespace gsf
         return false;
       // In the layer, the slices carry the waves out sooner.
       const double frequency =
-        (l + 0.5) / std::sqrt(27.) * (grid.region(e) == Region::middle ? 1 : 0.3);
+        light_ring_frequency(l + 0.5) * (grid.region(e) == Region::middle ? 1 : 0.3);
       const auto edge = [&](const unsigned int end, const double x_p) {
         return mesh.position(e * mesh.nodes_per_element + end * grid.degree, x_p);
       };
-      // An element that only dips inside is stable, and filtering it would cost the force two
-      // digits.
-      const bool inside_light_ring =
-        (edge(0, orbit.x_min) + edge(1, orbit.x_min)) / 2 < tortoise(3.) &&
-        edge(1, orbit.x_max) > -20;
-      return inside_light_ring &&
-             frequency * (edge(1, orbit.x_max) - edge(0, orbit.x_max)) > 0.7 * grid.degree;
+      // An element is stable if it only dips inside the light ring, or is short whenever it is
+      // there. Filtering it all the same would cost the force two digits.
+      constexpr unsigned int n_positions = 9;
+      for (unsigned int j = 0; j < n_positions; ++j)
+        {
+          const double x_p   = std::lerp(orbit.x_min, orbit.x_max, j / (n_positions - 1.));
+          const double inner = edge(0, x_p), outer = edge(1, x_p);
+          if ((inner + outer) / 2 < tortoise(3.) && outer > -20 &&
+              frequency * (outer - inner) > 0.7 * grid.degree)
+            return true;
+        }
+      return false;
     }
   } // namespace
 

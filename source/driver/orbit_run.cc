@@ -148,8 +148,10 @@ namespace gsf
           if (assessment.multipole_excess[l] > threshold && levels[l] < highest_level)
             ++levels[l];
 
-        if (may_extend &&
-            assessment.truncation_excess > std::max(0.3, plan.manual ? 2 * worst : worst / 100))
+        // Numerical errors show in the tail's estimate too, and a higher l_max would magnify them.
+        // In the frequency domain they may be rounding, which only a wider fit averages out.
+        const double noise = (plan.manual ? 2 : settings.frequency_domain ? 0.01 : 1) * worst;
+        if (may_extend && assessment.truncation_excess > std::max(0.3, noise))
           {
             const double growth =
               std::clamp(std::pow(4 * assessment.truncation_excess, 0.09), 1.1, 1.4);

@@ -29,4 +29,11 @@ namespace gsf
   /// The inverse of tortoise().
   double
   radius_at_tortoise(double x);
+
+  /// Of waves that circle at r = 3, with @p ell = l + 1/2.
+  inline double
+  light_ring_frequency(const double ell)
+  {
+    return ell / std::sqrt(27.);
+  }
 } // namespace gsf
