@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
+#include <functional>
 
 namespace
 {
@@ -21,7 +22,7 @@ namespace
   seconds_per_call(const unsigned int n_calls, const Body &body)
   {
     double best = std::numeric_limits<double>::infinity();
-    for (unsigned int attempt = 0; attempt < 15; ++attempt)
+    for (unsigned int attempt = 0; attempt < 5; ++attempt)
       {
         const auto start = std::chrono::steady_clock::now();
         for (unsigned int call = 0; call < n_calls; ++call)
@@ -38,7 +39,7 @@ namespace
   {
     constexpr unsigned int n_chains = 12, length = 1000;
     volatile double        opaque  = 0.5;
-    const double           seconds = seconds_per_call(1000, [&] {
+    const double           seconds = seconds_per_call(300, [&] {
       const Pack                 factor = Pack{} + opaque;
       std::array<Pack, n_chains> chains;
       unrolled<n_chains>([&](const auto k) { chains[k] = factor * double(k); });
@@ -97,7 +98,7 @@ namespace
         0.7 * Stepper::stability_limit / spectral_radius(mesh.grid, extent, modes[0], gamma);
       double       now     = 0;
       unsigned int step    = 0;
-      const double seconds = seconds_per_call(2000 / Stepper::n_stages, [&] {
+      const double seconds = seconds_per_call(200 / Stepper::n_stages, [&] {
         stepper.step(dt * step++, dt, [&](const double t, const auto &update) {
           if (moving && std::abs(t - now) > 1e-6 * dt)
             {
@@ -120,7 +121,7 @@ namespace
       const AssembledOperator   matrix(mesh.grid, l, parity, gamma, Forcing(), extent.x_min, 0);
       const std::vector<double> state(matrix.size(), 1.);
       std::vector<double>       rates;
-      return 2e9 * seconds_per_call(200, [&] { matrix.apply(state, rates); }) / n_unknowns();
+      return 2e9 * seconds_per_call(20, [&] { matrix.apply(state, rates); }) / n_unknowns();
     }
 
     double
@@ -138,6 +139,51 @@ namespace
     const MeshTables        mesh;
     std::vector<Mode>       modes;
   };
+
+  /// Other load comes in spells of seconds. Within one turn, all variants meet about the same.
+  struct Turn
+  {
+    double peak, runge_kutta, adams, moving, worldtube, matrix;
+  };
+
+  void
+  report(const unsigned int degree)
+  {
+    using Adams = AdamsPredictorCorrector;
+    Benchmark         benchmark(degree);
+    std::vector<Turn> turns(21);
+    for (Turn &turn : turns)
+      turn = {measure_peak(),
+              benchmark.time_stepper<RungeKutta>(false, SourceKind::pples),
+              benchmark.time_stepper<Adams>(false, SourceKind::pples),
+              benchmark.time_stepper<Adams>(true, SourceKind::pples),
+              benchmark.time_stepper<Adams>(true, SourceKind::tes),
+              benchmark.time_matrix()};
+    const auto median = [&](const auto quantity) {
+      std::ranges::sort(turns, {}, quantity);
+      return std::invoke(quantity, turns[turns.size() / 2]);
+    };
+    const auto ratio = [&](const auto numerator, const auto denominator) {
+      return median([&](const Turn &turn) { return turn.*numerator / turn.*denominator; });
+    };
+    const double share = median([&](const Turn &turn) {
+      return 2e9 * operation_count(degree + 1) / (turn.runge_kutta * turn.peak);
+    });
+
+    std::printf("\nDegree %u, %.0f degrees of freedom per mode\n", degree, benchmark.n_unknowns());
+    std::printf(
+      "  kernel, Runge-Kutta, fixed grid  %6.2f  %.0f%% of the multiply-add peak of %.0f GFLOP/s\n",
+      median(&Turn::runge_kutta), 100 * share, 1e-9 * median(&Turn::peak));
+    std::printf("  assembled deal.II matrix         %6.2f  %.1f times the kernel\n",
+                median(&Turn::matrix), ratio(&Turn::matrix, &Turn::runge_kutta));
+    std::printf("  kernel, Adams, fixed grid        %6.2f\n", median(&Turn::adams));
+    std::printf("  kernel, Adams, moving grid       %6.2f  %.2f times the fixed grid, %.2f times "
+                "Runge-Kutta on it\n",
+                median(&Turn::moving), ratio(&Turn::moving, &Turn::adams),
+                ratio(&Turn::moving, &Turn::runge_kutta));
+    std::printf("  the same with TES                %6.2f  %.2f times PPLES\n",
+                median(&Turn::worldtube), ratio(&Turn::worldtube, &Turn::moving));
+  }
 } // namespace
 
 int
@@ -145,35 +191,12 @@ main()
 try
   {
     const FlushDenormals flush;
-    const double         peak = measure_peak();
     std::printf(
-      "Nanoseconds per complex degree of freedom and stage, for even l = %d on one core.\n"
-      "%u SIMD lanes; measured multiply-add peak %.1f GFLOP/s.\n",
-      l, pack_width, 1e-9 * peak);
+      "Median nanoseconds per complex degree of freedom and stage, for even l = %d on one core, "
+      "with %u SIMD lanes.\n",
+      l, pack_width);
     for (const unsigned int degree : {10, 16})
-      {
-        Benchmark    benchmark(degree);
-        const double fixed  = benchmark.time_stepper<RungeKutta>(false, SourceKind::pples),
-                     matrix = benchmark.time_matrix();
-        const double adams =
-          benchmark.time_stepper<AdamsPredictorCorrector>(false, SourceKind::pples);
-        const double moving =
-          benchmark.time_stepper<AdamsPredictorCorrector>(true, SourceKind::pples);
-        const double worldtube =
-          benchmark.time_stepper<AdamsPredictorCorrector>(true, SourceKind::tes);
-        std::printf("\nDegree %u, %.0f degrees of freedom per mode\n", degree,
-                    benchmark.n_unknowns());
-        std::printf("  kernel, Runge-Kutta, fixed grid  %6.2f  %.0f%% of the peak\n", fixed,
-                    100 * 2e9 * operation_count(degree + 1) / (fixed * peak));
-        std::printf("  assembled deal.II matrix         %6.2f  %.1f times the kernel\n", matrix,
-                    matrix / fixed);
-        std::printf("  kernel, Adams, fixed grid        %6.2f\n", adams);
-        std::printf("  kernel, Adams, moving grid       %6.2f  %.2f times the fixed grid, %.2f "
-                    "times Runge-Kutta on it\n",
-                    moving, moving / adams, moving / fixed);
-        std::printf("  the same with TES                %6.2f  %.2f times PPLES\n", worldtube,
-                    worldtube / moving);
-      }
+      report(degree);
     return 0;
   }
 catch (const std::exception &error)

@@ -9,9 +9,8 @@
 /*
  * Three steps keep the systems small. Pi and Phi are eliminated within each element. The fields
  * are solved for in triangular blocks, with the trace u3 - u6 in place of u3, since it obeys an
- * equation of its own. And each element is reduced to the map from the
- * characteristic fields that enter it to those that leave it, so that only these are coupled, in
- * a band matrix.
+ * equation of its own. And each element is reduced to the map from the characteristic fields that
+ * enter it to those that leave it, so that only these are coupled, in a band matrix.
  */
 namespace gsf
 {
@@ -28,8 +27,7 @@ namespace gsf
       Fluxes<double> transport;
     };
 
-    /// Add @p sign times u6 to u3, in each node of @p values: -1 makes u3 the trace, and +1 undoes
-    /// it.
+    /// Add @p sign times u6 to u3 at each node: -1 makes u3 the trace, and +1 undoes it.
     template <typename Range>
     void
     shift_trace(const Parity parity, const double sign, Range &values)
