@@ -26,19 +26,26 @@ namespace gsf
       body(quantity::fields, c.loss[1]...);
     }
 
-    /// One mode holds most of a flux, and its two levels can agree in that one number by chance.
-    /// Their complex amplitudes, on the same slices, hardly can. Adds the square of the change they
-    /// imply.
+    /**
+     * One mode holds most of a flux, and its two levels can agree in that one number by chance.
+     * Their amplitudes on one slice are a second witness. Adds the square of the change that they
+     * imply.
+     *
+     * The phase does not enter the flux, and is needed only as far as the modulus repeats the flux:
+     * on a nearly circular orbit, whose side bands have about 3 e of the amplitude each.
+     */
     void
     add_amplitude_change(const ModeStore::Measurement &fine,
                          const ModeStore::Measurement &coarse,
+                         const double                  eccentricity,
                          FluxValues                   &squares)
     {
       for (unsigned int k = 0; k < squares.size(); ++k)
         {
-          const auto   amplitude = k % 2 == 0 ? &Sample::strain : &Sample::horizon;
-          const double change =
-            std::abs(fine.first_sample.*amplitude - coarse.first_sample.*amplitude);
+          const auto    amplitude = k % 2 == 0 ? &Sample::strain : &Sample::horizon;
+          const Complex a = fine.first_sample.*amplitude, b = coarse.first_sample.*amplitude;
+          const double  change =
+            std::max(std::abs(std::abs(a) - std::abs(b)), (1 - 6 * eccentricity) * std::abs(a - b));
           squares[k] += square(2 * fine.retarded.flux[k] * change /
                                (fine.peak_amplitudes[k % 2] + change + 1e-300));
         }
@@ -166,7 +173,7 @@ namespace gsf
           },
           n_phases, fine.retarded, coarse.retarded, change, result.error, sizes);
         if (mode.m > 0 && !problem.plan.manual)
-          add_amplitude_change(fine, coarse, result.error.flux);
+          add_amplitude_change(fine, coarse, problem.plan.extent.eccentricity(), result.error.flux);
         // A user's run is checked against a finer one, whose own transient then limits the check.
         const Errors &left = problem.plan.manual ? coarse.transient : fine.transient;
         for (unsigned int q = 0; q < quantity::fields; ++q)
