@@ -44,12 +44,16 @@ def parallel() -> None:
     os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 
     def seconds(threads: int, launcher: Sequence[str] = ()) -> float:
-        cost = cost_of(CIRCULAR, f"Threads={threads}", "Tolerance=1e-7", launcher=launcher)
+        keys = f"Threads={threads}", "Tolerance=1e-7"
+        cost = cost_of(CIRCULAR, *keys, launcher=launcher, tries=1)
         return cost.wall_seconds - start_up(launcher).wall_seconds
 
-    one = seconds(1)
-    print(f"two threads: {one / seconds(2):.2f} times one, start-up aside")
-    print(f"two ranks:   {one / seconds(1, ['mpirun', '-np', '2']):.2f} times one, start-up aside")
+    # Other load comes in spells, so the variants take turns.
+    ranks = ["mpirun", "-np", "2"]
+    turns = [(seconds(2), seconds(1), seconds(1, ranks)) for _ in range(3)]
+    for name, column in ("threads", 0), ("ranks", 2):
+        low, middle, high = sorted(turn[1] / turn[column] for turn in turns)
+        print(f"two {name}: {middle:.2f} times one, start-up aside ({low:.2f} to {high:.2f})")
 
 
 def growth() -> None:
