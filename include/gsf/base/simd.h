@@ -50,11 +50,11 @@ namespace gsf
   {
     return [&]<std::size_t... lane>(std::index_sequence<lane...>)
     {
+      constexpr std::array parts{real, imaginary};
 #if defined(__clang__)
-      return __builtin_shufflevector(pack, pack, (lane / 2 * 2 + (lane % 2 ? imaginary : real))...);
+      return __builtin_shufflevector(pack, pack, (lane / 2 * 2 + parts[lane % 2])...);
 #else
-      return __builtin_shuffle(
-        pack, decltype(pack < pack){(lane / 2 * 2 + (lane % 2 ? imaginary : real))...});
+      return __builtin_shuffle(pack, decltype(pack < pack){(lane / 2 * 2 + parts[lane % 2])...});
 #endif
     }
     (std::make_index_sequence<pack_width>());
