@@ -156,7 +156,7 @@ class EccentricRange(ProgramTest):
 
     def test_quadrupole_at_high_eccentricity(self):
         coarse, fine = (self.solve(orbit(10, 0.8), "Modes=2 0; 2 1; 2 2", f"Tolerance={tolerance}")
-                        for tolerance in (1e-3, 1e-4))
+                        for tolerance in (1e-6, 1e-7))
         change = max(abs(coarse["flux"][name] / value - 1) for name, value in fine["flux"].items())
         print(f"(10, 0.8): the l = 2 fluxes change by {change:.1e}")
         self.assertLess(change, 1e-6)
