@@ -59,7 +59,7 @@ namespace gsf
     }
 
     // A run writes thousands of small groups and datasets. These make each a single header that
-    // never has to grow, which is three times quicker.
+    // never has to grow, which is quicker to write.
     hid_t
     group_properties()
     {

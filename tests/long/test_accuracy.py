@@ -71,7 +71,7 @@ class CircularErrors(ProgramTest):
         for k in range(4):
             radius = f"Radius={3.5 + 2.5 * (k + generator.random()) / 4:.3f}"
             truth = self.solve(radius, DIRECT, "Tolerance=1e-10", status=(0, 3))
-            # Inside r0 = 4 the time domain takes over ten minutes, even for three digits.
+            # Inside r0 = 4 the time domain needs l > 60, even for three digits, and is too slow.
             runs = [("frequency", 3), ("frequency", 5), ("frequency", 7)] + [("time", 3)] * (k > 0)
             for solver, digits in runs:
                 summary = self.solve(radius, f"Solver={solver} domain", f"Tolerance=1e-{digits}",

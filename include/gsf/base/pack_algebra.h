@@ -48,7 +48,7 @@ namespace gsf
 
   /**
    * Overwrite @p right with the solution, by elimination with each mode's own row pivots. LAPACK
-   * takes ten times as long over systems of a few dozen rows, one mode at a time.
+   * takes one mode at a time, and is slow on systems of a few dozen rows.
    */
   void
   solve_in_place(Matrix<Pack> &matrix, Matrix<Pack> &right);
