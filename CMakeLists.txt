@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gsf_solver VERSION 0.2.0 LANGUAGES C CXX
+project(gsf_solver VERSION 0.3.0 LANGUAGES C CXX
   DESCRIPTION "Lorenz-gauge gravitational self-force on a Schwarzschild black hole")
 
 option(GSF_NATIVE "Use all SIMD instructions of the building processor" ON)
@@ -22,6 +22,8 @@ set_target_properties(gsf PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJ
 target_compile_features(gsf PUBLIC cxx_std_20)
 target_include_directories(gsf PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# Headers that only the implementation needs stand beside it, and are not installed.
+target_include_directories(gsf PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/source>)
 target_link_libraries(gsf PRIVATE gsf_dependencies)
 set_source_files_properties(source/io/version.cc PROPERTIES
   COMPILE_DEFINITIONS GSF_VERSION="${PROJECT_VERSION}")
@@ -33,7 +35,7 @@ if(GSF_NATIVE)
 endif()
 
 add_executable(gsf_solver source/main.cc)
-add_executable(gsf_benchmark source/benchmark.cc)
+add_executable(gsf_benchmark contrib/benchmark/kernel.cc)
 foreach(program gsf_solver gsf_benchmark)
   target_link_libraries(${program} PRIVATE gsf)
 endforeach()

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <gsf/base/text.h>
-#include <gsf/driver/orbit_problem.h>
+#include <gsf/engine/orbit_problem.h>
 #include <gsf/io/files.h>
 #include <gsf/io/parameters.h>
 

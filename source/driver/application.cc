@@ -1,3 +1,4 @@
+#include <gsf/base/lapack.h>
 #include <gsf/driver/application.h>
 #include <gsf/driver/command_line.h>
 #include <gsf/driver/orbit_run.h>
@@ -8,7 +9,6 @@
 #include <gsf/io/picture.h>
 #include <gsf/io/summary.h>
 #include <gsf/observables/observable.h>
-#include <gsf/solvers/lapack.h>
 
 #include <dlfcn.h>
 #include <mpi.h>

@@ -1,5 +1,5 @@
-#include <gsf/driver/mode_store.h>
 #include <gsf/driver/orbit_run.h>
+#include <gsf/engine/mode_store.h>
 #include <gsf/io/files.h>
 #include <gsf/io/modes_file.h>
 #include <gsf/io/parameters.h>
@@ -7,7 +7,6 @@
 #include <gsf/io/summary.h>
 #include <gsf/observables/totals.h>
 
-#include <boost/format.hpp>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
@@ -229,12 +228,7 @@ namespace gsf
                        values.at("Method/Solver") + ", tolerance " + values.at("Method/Tolerance") +
                        "\n";
     if (detailed)
-      text += str(
-        boost::format(
-          "Grid: x from %.4g to %.4g %s, particle at xi = %.4g\n%5s %6s %9s %7s %10s %11s\n") %
-        plan.domain.a % plan.domain.b %
-        (plan.domain.has_layers ? "between hyperboloidal layers" : "with Sommerfeld conditions") %
-        plan.domain.particle % "l" % "modes" % "elements" % "degree" % "time step" % "run length");
+      text += problem.describe_grids();
 
     std::vector<Task> tasks;
     std::size_t       n_modes = 0;
@@ -244,16 +238,6 @@ namespace gsf
           n_modes += modes.size();
           for (const int level : {0, 1})
             std::ranges::copy(problem.tasks(modes, level), std::back_inserter(tasks));
-          if (!detailed)
-            continue;
-          const Resolution r = plan.resolution(modes[0], 1);
-          text += str(boost::format("%5d %6d ") % l % modes.size());
-          text += l < 2 ? "   by series, in the frequency domain"
-                        : str(boost::format("%9d %7d") % r.grid.n_elements() % r.grid.degree);
-          if (l >= 2 && !problem.settings.frequency_domain)
-            text +=
-              str(boost::format(" %10.3g %11.0f") % r.time_step() % plan.expected_end_time(l, r));
-          text += "\n";
         }
 
     if (elements && elements->e > 0 && elements->p - 6 - 2 * elements->e < 0.1)

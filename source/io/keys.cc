@@ -46,18 +46,18 @@ namespace gsf
       return Number(value);
     }
 
-    template <typename Number>
+    template <typename Number, typename Owner>
     Parser
-    number(Number Settings::*member, const Number low, const Number high)
+    number(Number Owner::*member, const Number low, const Number high)
     {
       return {range_text(low, high), [=](const std::string &text, Settings &s) {
                 return to_text(s.*member = parse_within(text, low, high));
               }};
     }
 
-    template <typename Number>
+    template <typename Number, typename Owner>
     Parser
-    number(std::optional<Number> Settings::*member, const Number low, const Number high)
+    number(std::optional<Number> Owner::*member, const Number low, const Number high)
     {
       return {"auto, or " + range_text(low, high), [=](const std::string &text, Settings &s) {
                 (s.*member).reset();
@@ -67,18 +67,23 @@ namespace gsf
               }};
     }
 
-    template <typename Value>
+    /// A later name for the same value is a synonym.
+    template <typename Value, typename Owner>
     Parser
-    choice(Value Settings::*member, const std::vector<std::pair<std::string, Value>> &choices)
+    choice(Value Owner::*member, const std::vector<std::pair<std::string, Value>> &choices)
     {
-      const std::string description = choices[0].first + " or " + choices[1].first;
+      const auto standard_name = [=](const Value value) {
+        return std::ranges::find(choices, value, &std::pair<std::string, Value>::second)->first;
+      };
+      std::vector<std::string> names;
+      for (const auto &[name, value] : choices)
+        if (standard_name(value) == name)
+          names.push_back(name);
+      const std::string description = boost::join(names, " or ");
       return {description, [=](const std::string &text, Settings &s) {
                 for (const auto &[name, value] : choices)
                   if (folded(name) == folded(text))
-                    {
-                      s.*member = value;
-                      return choices[value == choices[0].second ? 0 : 1].first;
-                    }
+                    return standard_name(s.*member = value);
                 throw InputError("'" + text.substr(0, 60) + "' is not a choice: it must be " +
                                  description + ".");
               }};
@@ -224,6 +229,9 @@ namespace gsf
       {"Method", "Solver", "time domain", Key::solutions,
        choice(&S::frequency_domain, {{"time domain", false}, {"frequency domain", true}}),
        "For l >= 2. The frequency domain takes circular orbits only, and is much faster."},
+      {"Method", "Operator", "kernel", Key::solutions,
+       choice(&S::operator_form, {{"kernel", OperatorForm::kernel}, {"assembled", OperatorForm::assembled}}),
+       "For the time domain: the vectorised kernel, or deal.II's flux assemblers, which are slow."},
       {"Method", "Tolerance", "1e-6", Key::solutions, number(&S::tolerance, 1e-30, 1.),
        "The relative error allowed in each force component (against its peak over the orbit), "
        "each flux and the redshift. It picks all that is 'auto'."},
@@ -237,6 +245,10 @@ namespace gsf
                {to_text(MonopoleConvention::asymptotically_flat), MonopoleConvention::asymptotically_flat}}),
        "The convention for the static l = 0 mode. The conservative force depends on it."},
 
+      {"Grid", "Map", "auto", Key::solutions,
+       choice(&S::map, {{"auto", GridMap::automatic}, {"quadratic", GridMap::quadratic}, {"scaling", GridMap::scaling}}),
+       "How the grid follows the particle. Auto is the scaling map for PPLES in the time domain, "
+       "unless another key of Grid or Evolution is set: those belong to the quadratic map."},
       {"Grid", "Degree", "auto", Key::solutions, number(&S::degree, 2, 32),
        "The polynomial degree of the elements."},
       {"Grid", "Elements", "auto", Key::solutions, number(&S::n_elements, 2, 2000),

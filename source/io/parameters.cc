@@ -109,15 +109,6 @@ namespace gsf
     }
   } // namespace
 
-  InputError
-  Settings::error(const std::initializer_list<const char *> keys, const std::string &message) const
-  {
-    for (const char *key : keys)
-      if (origins.contains(key))
-        return InputError(origins.at(key) + ": " + message);
-    return InputError(file_name + ": " + message);
-  }
-
   Settings
   Settings::for_orbit(const std::size_t index) const
   {

@@ -1,7 +1,7 @@
+#include <gsf/base/lapack.h>
 #include <gsf/base/pack_algebra.h>
 #include <gsf/discretization/kernel.h>
 #include <gsf/solvers/frequency_domain.h>
-#include <gsf/solvers/lapack.h>
 #include <gsf/solvers/readout.h>
 
 #include <algorithm>

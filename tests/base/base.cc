@@ -1,8 +1,8 @@
 #include <gsf/base/dense.h>
 #include <gsf/base/fourier.h>
+#include <gsf/base/lapack.h>
 #include <gsf/base/pack_algebra.h>
 #include <gsf/base/text.h>
-#include <gsf/solvers/lapack.h>
 
 #include <gtest/gtest.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gsf/io/settings.h>
+#include <gsf/engine/settings.h>
 #include <gsf/observables/observable.h>
 
 namespace gsf

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gsf/io/settings.h>
+#include <gsf/engine/settings.h>
 
 namespace gsf
 {

@@ -58,9 +58,12 @@ namespace gsf
 
   struct ProfilePoint
   {
-    /// rho of Domain, and r.
+    /// rho of the map, and r.
     double      coordinate = 0, radius = 0;
     FieldValues retarded{};
+
+    /// t on the slice, which is 0 at the particle.
+    double time = 0;
   };
 
   /// How a mode was computed. The step and the end time are zero in the frequency domain.

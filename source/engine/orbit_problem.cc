@@ -1,7 +1,9 @@
-#include <gsf/driver/orbit_problem.h>
+#include <gsf/engine/orbit_problem.h>
 #include <gsf/solvers/frequency_domain.h>
 #include <gsf/solvers/low_multipoles.h>
 #include <gsf/solvers/time_domain.h>
+
+#include <boost/format.hpp>
 
 #include <algorithm>
 #include <ctime>
@@ -43,12 +45,44 @@ namespace gsf
     }
   } // namespace
 
-  OrbitProblem::OrbitProblem(const Settings &all_settings, const int index)
+  OrbitProblem::OrbitProblem(const Settings &all_settings, const int index, GridMap)
     : index(index)
     , settings(all_settings.for_orbit(index))
     , worldline(make_worldline(settings))
     , plan(settings, *worldline)
   {
+  }
+
+  void
+  OrbitProblem::check_limits(const int l, const int level) const
+  {
+    plan.resolution({l, l}, level);
+  }
+
+  std::string
+  OrbitProblem::describe_grids() const
+  {
+    std::string text;
+    text += str(
+      boost::format(
+        "Grid: x from %.4g to %.4g %s, particle at xi = %.4g\n%5s %6s %9s %7s %10s %11s\n") %
+      plan.domain.a % plan.domain.b %
+      (plan.domain.has_layers ? "between hyperboloidal layers" : "with Sommerfeld conditions") %
+      plan.domain.particle % "l" % "modes" % "elements" % "degree" % "time step" % "run length");
+
+    for (int l = 0; l <= plan.first_l_max; ++l)
+      if (const std::vector<Mode> modes = plan.modes(l); !modes.empty())
+        {
+          const Resolution r = plan.resolution(modes[0], 1);
+          text += str(boost::format("%5d %6d ") % l % modes.size());
+          text += l < 2 ? "   by series, in the frequency domain"
+                        : str(boost::format("%9d %7d") % r.grid.n_elements() % r.grid.degree);
+          if (l >= 2 && !settings.frequency_domain)
+            text +=
+              str(boost::format(" %10.3g %11.0f") % r.time_step() % plan.expected_end_time(l, r));
+          text += "\n";
+        }
+    return text;
   }
 
   unsigned int

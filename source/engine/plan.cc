@@ -1,4 +1,4 @@
-#include <gsf/driver/plan.h>
+#include <gsf/engine/plan.h>
 #include <gsf/observables/totals.h>
 #include <gsf/solvers/settling.h>
 #include <gsf/solvers/time_steppers.h>

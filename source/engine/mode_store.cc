@@ -1,4 +1,4 @@
-#include <gsf/driver/mode_store.h>
+#include <gsf/engine/mode_store.h>
 #include <gsf/io/files.h>
 #include <gsf/io/mode_archive.h>
 #include <gsf/io/version.h>

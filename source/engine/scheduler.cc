@@ -1,5 +1,5 @@
-#include <gsf/driver/scheduler.h>
-#include <gsf/driver/thread_pool.h>
+#include <gsf/engine/scheduler.h>
+#include <gsf/engine/thread_pool.h>
 #include <gsf/io/mode_archive.h>
 
 #include <mpi.h>

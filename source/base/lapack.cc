@@ -1,4 +1,4 @@
-#include <gsf/solvers/lapack.h>
+#include <gsf/base/lapack.h>
 
 #include <dlfcn.h>
 
