@@ -31,6 +31,23 @@ namespace gsf
     }
   } // namespace
 
+  WorldlinePoint
+  Worldline::at_ingoing_time(const double tau) const
+  {
+    double t = tau;
+    for (unsigned int iteration = 0; iteration < 100; ++iteration)
+      {
+        const WorldlinePoint point = at(t);
+        const double         step =
+          (tau - t - 2 * std::log(point.r - 2)) / (1 + 2 * point.velocity() / point.r);
+        t += step;
+        if (std::abs(step) < 1e-8 + 1e-14 * std::abs(t))
+          return at(t);
+      }
+    throw InputError("The worldline has no point outside the horizon at the ingoing time " +
+                     to_text(tau) + ".");
+  }
+
   std::vector<WorldlinePoint>
   Worldline::sample(const unsigned int n) const
   {

@@ -4,6 +4,7 @@
 #include <gsf/base/registry.h>
 #include <gsf/physics/schwarzschild.h>
 
+#include <cmath>
 #include <optional>
 
 namespace gsf
@@ -50,7 +51,7 @@ namespace gsf
     double p = 0, e = 0;
   };
 
-  /// Periodic motion in the equatorial plane, with t = phi = 0 at periastron.
+  /// Motion in the equatorial plane, with t = phi = 0 at periastron.
   class Worldline
   {
   public:
@@ -59,9 +60,22 @@ namespace gsf
     virtual WorldlinePoint
     at(double t) const = 0;
 
-    /// The radial period in t; that of the azimuth if the radius is constant.
+    /**
+     * The particle at the ingoing Kerr-Schild time @p tau = t + 2 ln(r - 2). The default inverts
+     * at(); a worldline that crosses the horizon, where t diverges, overrides it.
+     */
+    virtual WorldlinePoint
+    at_ingoing_time(double tau) const;
+
+    /// The radial period in t; that of the azimuth if the radius is constant; infinite if none.
     virtual double
     period() const = 0;
+
+    bool
+    is_periodic() const
+    {
+      return std::isfinite(period());
+    }
 
     /**
      * The elements, if this is a geodesic. Only then is the source conserved, so that the l < 2
@@ -83,7 +97,7 @@ namespace gsf
     virtual bool
     is_circular() const
     {
-      return at(0).r == at(period() / 2).r;
+      return is_periodic() && at(0).r == at(period() / 2).r;
     }
 
     /// The mean of dphi/dt.
