@@ -2,6 +2,8 @@
 
 #include <gsf/physics/fields.h>
 
+#include <map>
+
 namespace gsf
 {
   /// One mode at one time, without the phase exp(-i m phi_p).
@@ -22,7 +24,8 @@ namespace gsf
     }
   };
 
-  /// A periodic solution at equal steps over one period, from periastron.
+  /// A periodic solution over one period from periastron, at the times of a Sampling. Unless one is
+  /// named, they are equal steps in t.
   using SteadyState = std::vector<Sample>;
 
   /// The quantities whose errors are tracked.
@@ -92,5 +95,8 @@ namespace gsf
     double alpha = 0;
 
     SolveRecord record;
+
+    /// Further results of a solver, by name.
+    std::map<std::string, std::vector<double>> series;
   };
 } // namespace gsf
