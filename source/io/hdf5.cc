@@ -1,9 +1,12 @@
+#include <gsf/io/files.h>
 #include <gsf/io/hdf5.h>
 
 #include <hdf5.h>
 
 #include <array>
+#include <atomic>
 #include <cstring>
+#include <utility>
 
 namespace gsf
 {
@@ -84,15 +87,27 @@ namespace gsf
     }
 
     hid_t
-    create_file(const std::filesystem::path &file)
+    create_file(const std::filesystem::path &file, const bool in_memory = false)
     {
       H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
       // The output folder has its own lock, and HDF5's fails on some cluster file systems.
       const Handle access(H5Pcreate(H5P_FILE_ACCESS));
       H5Pset_file_locking(access.id, false, true);
-      // The groups of the 1.8 format are quicker to write.
-      H5Pset_libver_bounds(access.id, H5F_LIBVER_V18, H5F_LIBVER_V18);
+      // The groups of the 1.8 format are quicker to write, but HDF5 1.10 gives the image of such a
+      // file a wrong checksum.
+      H5Pset_libver_bounds(access.id, in_memory ? H5F_LIBVER_EARLIEST : H5F_LIBVER_V18,
+                           H5F_LIBVER_V18);
+      if (in_memory)
+        H5Pset_fapl_core(access.id, std::size_t(1) << 20, false);
       return checked(H5Fcreate(file.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id));
+    }
+
+    /// HDF5 tells its open files apart by name.
+    std::string
+    unique_name()
+    {
+      static std::atomic<unsigned long> count{0};
+      return "gsf memory file " + std::to_string(++count);
     }
   } // namespace
 
@@ -103,8 +118,14 @@ namespace gsf
     H5open();
   }
 
+  Hdf5Group::Hdf5Group()
+    : id(create_file(unique_name(), true))
+  {
+  }
+
   Hdf5Group::Hdf5Group(const std::filesystem::path &file)
     : id(create_file(file))
+    , file(file)
   {
   }
 
@@ -115,7 +136,17 @@ namespace gsf
 
   Hdf5Group::~Hdf5Group()
   {
-    H5Idec_ref(id);
+    if (id != H5I_INVALID_HID && H5Idec_ref(id) < 0 && !file.empty())
+      std::remove(file.c_str());
+  }
+
+  void
+  Hdf5Group::close()
+  {
+    // HDF5 would put off the close, and with it the news of a failure.
+    if (H5Iget_type(id) != H5I_FILE || H5Fget_obj_count(id, H5F_OBJ_ALL | H5F_OBJ_LOCAL) != 1)
+      throw std::logic_error("An HDF5 file is closed by its root, after all that is in it.");
+    checked(H5Fclose(std::exchange(id, H5I_INVALID_HID)));
   }
 
   void
@@ -172,6 +203,26 @@ namespace gsf
   Hdf5Group::flush() const
   {
     checked(H5Fflush(id, H5F_SCOPE_GLOBAL));
+  }
+
+  std::string
+  Hdf5Group::image() const
+  {
+    flush();
+    std::string bytes(checked(H5Fget_file_image(id, nullptr, 0)), 0);
+    checked(H5Fget_file_image(id, bytes.data(), bytes.size()));
+    return bytes;
+  }
+
+  void
+  write_hdf5_file(const std::filesystem::path                  &file,
+                  const std::function<void(const Hdf5Group &)> &fill)
+  {
+    PendingFile pending(file);
+    Hdf5Group   root(pending.temporary);
+    fill(root);
+    root.close();
+    pending.commit();
   }
 
   template void

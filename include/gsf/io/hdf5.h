@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <vector>
 
 namespace gsf
@@ -18,6 +19,9 @@ namespace gsf
   class Hdf5Group
   {
   public:
+    /// The root of a file in memory; see image().
+    Hdf5Group();
+
     /// The root of a new file.
     explicit Hdf5Group(const std::filesystem::path &file);
     Hdf5Group(const Hdf5Group &parent, const std::string &name);
@@ -38,14 +42,40 @@ namespace gsf
             const std::vector<Number> &values,
             std::size_t                n_columns = 0) const;
 
-    /// Write out what is buffered. Call it last: the destructor cannot report a full disk.
+    /// Write out what is buffered.
     void
     flush() const;
+
+    /**
+     * Close the file, once its groups are gone. Call it last, on the root: the destructor cannot
+     * report a full disk, and can only remove the file that it failed to close.
+     */
+    void
+    close();
+
+    /// The bytes of the whole file. Call it on the root.
+    std::string
+    image() const;
+
+    /// The hid_t, for what this class does not wrap.
+    std::int64_t
+    identifier() const
+    {
+      return id;
+    }
 
   private:
     void
     write_attribute(const std::string &name, std::int64_t type, const void *value) const;
 
     std::int64_t id;
+
+    /// Empty but for a root.
+    std::filesystem::path file;
   };
+
+  /// Write a whole file through @p fill, or throw and leave any earlier one as it was.
+  void
+  write_hdf5_file(const std::filesystem::path                  &file,
+                  const std::function<void(const Hdf5Group &)> &fill);
 } // namespace gsf
