@@ -12,9 +12,10 @@ namespace gsf
     void
     check_orbit(const double p, const double e)
     {
-      if (!(e >= 0 && e < 1))
-        throw InputError("A bound orbit needs an eccentricity of at least 0 and below 1, not " +
-                         to_text(e) + ".");
+      if (e < 0)
+        throw InputError("The eccentricity " + to_text(e) + " is negative: it must be at least 0.");
+      if (!(e < 1))
+        throw InputError("A bound orbit needs an eccentricity below 1, not " + to_text(e) + ".");
       if (e == 0 && !(p > 3))
         throw InputError("There is no circular orbit at radius " + to_text(p) +
                          ": it must exceed 3, the light ring.");
@@ -27,7 +28,7 @@ namespace gsf
                          " is past the limit of " + to_text(largest_semi_latus_rectum) + ".");
       if (e > largest_eccentricity)
         throw InputError("The eccentricity " + to_text(e) + " is past the limit of " +
-                         to_text(largest_eccentricity) + ".");
+                         to_text(largest_eccentricity) + " for a bound orbit.");
     }
   } // namespace
 

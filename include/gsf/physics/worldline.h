@@ -51,7 +51,8 @@ namespace gsf
     double p = 0, e = 0;
   };
 
-  /// Motion in the equatorial plane, with t = phi = 0 at periastron.
+  /// Motion in the equatorial plane, with t = phi = 0 at periastron. If it is not periodic, it
+  /// comes in from infinity, and goes back there or plunges.
   class Worldline
   {
   public:
@@ -75,6 +76,13 @@ namespace gsf
     is_periodic() const
     {
       return std::isfinite(period());
+    }
+
+    /// Whether it crosses the horizon. If so, at_ingoing_time() must follow it to r = 1.5.
+    virtual bool
+    plunges() const
+    {
+      return false;
     }
 
     /**
