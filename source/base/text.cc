@@ -89,4 +89,35 @@ namespace gsf
       return edit_distance(wanted, folded(candidate));
     });
   }
+
+  std::optional<std::string>
+  close_match(const std::string &name, const std::vector<std::string> &candidates)
+  {
+    if (candidates.empty())
+      return std::nullopt;
+    const std::string wanted = folded(name), best = nearest(name, candidates);
+    // Two edits allow for swapped letters.
+    const std::size_t length = std::min(wanted.size(), best.size());
+    if (edit_distance(wanted, folded(best)) <= (length < 3 ? 0
+                                                : length < 5
+                                                  ? 1
+                                                  : std::max<std::size_t>(2, length / 4)))
+      return best;
+    for (const std::string &candidate : candidates)
+      if (wanted.size() >= 3 && folded(candidate).starts_with(wanted))
+        return candidate;
+    return std::nullopt;
+  }
+
+  std::string
+  suggestion(const std::string &name, const std::vector<std::string> &candidates)
+  {
+    if (const auto match = close_match(name, candidates))
+      return " Did you mean '" + *match + "'?";
+    std::vector<std::string> distinct;
+    for (const std::string &candidate : candidates)
+      if (std::ranges::count(distinct, candidate) == 0)
+        distinct.push_back(candidate);
+    return " The choices are " + boost::join(distinct, ", ") + ".";
+  }
 } // namespace gsf

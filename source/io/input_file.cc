@@ -1,13 +1,17 @@
+#include "io/json_input.h"
+
 #include <gsf/base/exceptions.h>
+#include <gsf/base/paths.h>
 #include <gsf/base/text.h>
 #include <gsf/io/input_file.h>
 
 #include <boost/algorithm/string.hpp>
 #include <boost/locale/encoding_utf.hpp>
-#include <boost/property_tree/json_parser.hpp>
 
 #include <cstring>
 #include <fstream>
+#include <map>
+#include <sstream>
 
 namespace gsf
 {
@@ -53,11 +57,31 @@ namespace gsf
         }
       catch (const conv::conversion_error &)
         {
-          std::u32string latin1;
+          // Windows-1252 is Latin-1 but for these.
+          constexpr std::u32string_view from_0x91 = U"\u2018\u2019\u201C\u201D\u2022\u2013\u2014";
+          std::u32string                text;
           for (const unsigned char byte : bytes)
-            latin1.push_back(byte);
-          return latin1;
+            text.push_back(byte >= 0x91 && byte <= 0x97 ? from_0x91[byte - 0x91] : byte);
+          return text;
         }
+    }
+
+    bool
+    among(const char32_t c, const std::u32string_view set)
+    {
+      return set.find(c) != std::u32string_view::npos;
+    }
+
+    constexpr std::u32string_view spaces = U" \t\f\u00A0\u2007\u2009\u202F\u3000";
+
+    /// With plain spaces and hyphens.
+    std::string
+    plain(const std::string &utf8)
+    {
+      std::u32string text = conv::utf_to_utf<char32_t>(utf8);
+      for (char32_t &c : text)
+        c = among(c, spaces) ? U' ' : among(c, U"\u2010\u2011\u2013\u2212") ? U'-' : c;
+      return conv::utf_to_utf<char>(text);
     }
 
     std::string
@@ -76,20 +100,43 @@ namespace gsf
       bytes.resize(stream.read(bytes.data(), std::streamsize(bytes.size())).gcount());
       if (bytes.size() > largest_file)
         throw fail("The file is past the size limit of 1 MiB.");
-      std::string text = normalize_text(bytes);
-      if (std::ranges::any_of(text, [](const unsigned char c) { return c < ' ' && c != '\n'; }))
+      std::string text = decode_text(bytes);
+      if (std::ranges::any_of(plain(text),
+                              [](const unsigned char c) { return c < ' ' && c != '\n'; }))
         throw fail("This is a binary file, not a parameter file.");
-      if (boost::trim_copy(text).empty())
+      if (boost::trim_copy(plain(text)).empty())
         throw fail("The file is empty.");
       return text;
     }
 
+    /**
+     * What is left of the @p rest of a line without its quotes, or else without its comment. In a
+     * path, a # between two other characters starts no comment.
+     */
     std::string
-    unquoted(const std::string &value)
+    value_of(const std::string &rest, const bool is_path)
     {
-      const bool quoted =
-        value.size() >= 2 && value.front() == value.back() && (value[0] == '"' || value[0] == '\'');
-      return quoted ? value.substr(1, value.size() - 2) : value;
+      std::u32string text = conv::utf_to_utf<char32_t>(rest);
+      text.erase(0, text.find_first_not_of(spaces));
+      constexpr std::u32string_view opening = U"\"'\u201C\u2018", closing = U"\"'\u201D\u2019";
+      if (const std::size_t kind = opening.find(text[0]); kind != std::u32string_view::npos)
+        for (std::size_t end = 1; end < text.size(); ++end)
+          if (const std::size_t next = text.find_first_not_of(spaces, end + 1);
+              text[end] == closing[kind] && (next == std::u32string::npos || text[next] == '#'))
+            return conv::utf_to_utf<char>(text.substr(1, end - 1));
+
+      for (std::size_t k = 0; k < text.size(); ++k)
+        if (text[k] == '#' && !(is_path && k > 0 && k + 1 < text.size() &&
+                                !among(text[k - 1], spaces) && !among(text[k + 1], spaces)))
+          text.resize(k);
+      text.resize(text.find_last_not_of(spaces) + 1);
+      return conv::utf_to_utf<char>(text);
+    }
+
+    std::string
+    without_comment(const std::string &line)
+    {
+      return boost::trim_copy(plain(line.substr(0, line.find('#'))));
     }
 
     class PrmReader
@@ -104,13 +151,10 @@ namespace gsf
         for (std::string line; std::getline(lines, line);)
           {
             const std::string origin = file.string() + ":" + std::to_string(++number);
-            const auto        strip  = [](const std::string &raw) {
-              return boost::trim_copy(raw.substr(0, raw.find('#')));
-            };
-            line = strip(line);
-            for (std::string next; line.ends_with('\\') && std::getline(lines, next); ++number)
-              line.replace(line.size() - 1, 1, strip(next));
-            if (!line.empty())
+            for (std::string next;
+                 without_comment(line).ends_with('\\') && std::getline(lines, next); ++number)
+              line = line.substr(0, line.rfind('\\', line.find('#'))) + boost::trim_copy(next);
+            if (!without_comment(line).empty())
               statement(file, line, origin);
           }
         if (open_sections.size() > depth)
@@ -123,9 +167,10 @@ namespace gsf
     private:
       void
       statement(const std::filesystem::path &file,
-                const std::string           &line,
+                const std::string           &typed,
                 const std::string           &origin)
       {
+        const std::string line    = without_comment(typed);
         const std::size_t space   = std::min(line.find(' '), line.size());
         const std::string word    = folded(line.substr(0, space)),
                           rest    = boost::trim_copy(line.substr(space));
@@ -146,15 +191,18 @@ namespace gsf
           }
         else if (const std::size_t equals = rest.find('=');
                  word == "set" && equals != std::string::npos && equals > 0)
-          assignments.push_back({section, boost::trim_copy(rest.substr(0, equals)),
-                                 unquoted(boost::trim_copy(rest.substr(equals + 1))), origin});
+          {
+            const std::string value = typed.substr(typed.find('=') + 1);
+            set({section, boost::trim_copy(rest.substr(0, equals)), plain(value_of(value, false)),
+                 origin, value_of(value, true)});
+          }
         else if (word == "include" && !rest.empty())
           {
             if (++n_includes > 16)
               throw InputError(origin +
                                ": More than 16 files are included; does one include itself?");
-            const std::filesystem::path included = file.parent_path() / unquoted(rest);
-            read(included, read_text(included, origin + ": "));
+            const std::size_t end = boost::to_lower_copy(typed).find(word) + word.size();
+            include(file.parent_path(), value_of(typed.substr(end), true), origin);
           }
         else
           throw InputError(origin +
@@ -162,104 +210,77 @@ namespace gsf
                            line.substr(0, 60) + "'.");
       }
 
+      void
+      include(const std::filesystem::path &folder,
+              const std::string           &name,
+              const std::string           &origin)
+      {
+        std::filesystem::path file;
+        try
+          {
+            file = expand_path(name);
+          }
+        catch (const InputError &error)
+          {
+            throw InputError(origin + ": " + error.what());
+          }
+        // Beside the file that names it, or else, as in deal.II, in the working folder.
+        if (std::error_code ignored; exists(folder / file, ignored) || !exists(file, ignored))
+          file = folder / file;
+        const std::size_t first = assignments.size();
+        read(file, read_text(file, origin + ": "));
+        for (std::size_t k = first; k < assignments.size(); ++k)
+          if (!assignments[k].key.empty())
+            included.emplace(name_of(assignments[k]), k);
+      }
+
+      static std::string
+      name_of(const Assignment &assignment)
+      {
+        return folded(assignment.section) + "/" + folded(assignment.key);
+      }
+
+      void
+      set(const Assignment &assignment)
+      {
+        // All that stays of a replaced statement is that its section exists.
+        if (const auto earlier = included.extract(name_of(assignment)))
+          assignments[earlier.mapped()].key.clear();
+        assignments.push_back(assignment);
+      }
+
+      /// The statements of the included files that have been read to their end.
+      std::map<std::string, std::size_t> included;
+
       std::vector<Assignment> open_sections;
       unsigned int            n_includes = 0;
     };
-
-    /// deal.II writes a character other than a letter or a digit as _ and two hexadecimal digits.
-    std::string
-    demangled(const std::string &name)
-    {
-      std::string plain;
-      for (std::size_t k = 0; k < name.size(); ++k)
-        if (name[k] == '_' && k + 2 < name.size() &&
-            std::isdigit(static_cast<unsigned char>(name[k + 1])) &&
-            std::isxdigit(static_cast<unsigned char>(name[k + 2])))
-          {
-            plain += char(std::stoi(name.substr(k + 1, 2), nullptr, 16));
-            k += 2;
-          }
-        else
-          plain += name[k];
-      return plain;
-    }
-
-    std::vector<Assignment>
-    read_json(const std::string &file, const std::string &text)
-    {
-      if (std::ranges::count(text, '{') + std::ranges::count(text, '[') > 1000)
-        throw InputError(file + ": The JSON has more than the limit of 1000 objects and arrays.");
-      boost::property_tree::ptree tree;
-      try
-        {
-          std::istringstream stream(text);
-          boost::property_tree::read_json(stream, tree);
-        }
-      catch (const boost::property_tree::json_parser_error &error)
-        {
-          throw InputError(file + ":" + std::to_string(error.line()) +
-                           ": This is not valid JSON: " + error.message() + ".");
-        }
-
-      // The tree keeps the order of the names, but not their lines.
-      std::size_t position  = 0;
-      const auto  origin_of = [&](const std::string &name) {
-        if (const std::size_t found = text.find('"' + name + '"', position);
-            found != std::string::npos)
-          position = found + 1;
-        return file + ":" +
-               std::to_string(1 + std::count(text.data(), text.data() + position, '\n'));
-      };
-
-      std::vector<Assignment> assignments;
-      for (const auto &[section, keys] : tree)
-        {
-          if (const std::string origin = origin_of(section); keys.data().empty())
-            assignments.push_back({demangled(section), "", "", origin});
-          else
-            assignments.push_back({"", demangled(section), keys.data(), origin});
-          for (const auto &[key, node] : keys)
-            {
-              const std::string origin = origin_of(key);
-              const auto       &value  = node.get_child("value", node);
-              if (!value.empty() || key.empty())
-                throw InputError(origin +
-                                 ": A key takes one string or number; write a list as \"1; 2\".");
-              assignments.push_back(
-                {demangled(section), demangled(key), boost::trim_copy(value.data()), origin});
-            }
-        }
-      return assignments;
-    }
   } // namespace
 
   std::string
-  normalize_text(const std::string &bytes)
+  decode_text(const std::string &bytes)
   {
     const std::u32string decoded = decode(bytes);
     std::u32string       text;
     for (std::size_t k = 0; k < decoded.size(); ++k)
-      {
-        const char32_t c     = decoded[k];
-        const auto     among = [&](const std::u32string_view set) {
-          return set.find(c) != std::u32string_view::npos;
-        };
-        // Byte-order marks, zero-width spaces and DOS's end-of-file mark vanish.
-        if (among(U"\uFEFF\u200B\x1A") || (c == '\r' && decoded[k + 1] == '\n'))
-          continue;
-        text += c == '\r'                                      ? U'\n'
-                : among(U"\t\f\u00A0\u2007\u2009\u202F\u3000") ? U' '
-                : among(U"\u2010\u2011\u2013\u2212")           ? U'-'
-                                                               : c;
-      }
+      // Byte-order marks, zero-width spaces and DOS's end-of-file mark vanish.
+      if (const char32_t c = decoded[k];
+          !among(c, U"\uFEFF\u200B\x1A") && !(c == '\r' && decoded[k + 1] == '\n'))
+        text += c == '\r' ? U'\n' : c;
     return conv::utf_to_utf<char>(text);
+  }
+
+  std::string
+  normalize_text(const std::string &bytes)
+  {
+    return plain(decode_text(bytes));
   }
 
   std::vector<Assignment>
   read_assignments(const std::filesystem::path &file)
   {
     const std::string text = read_text(file, "");
-    if (boost::trim_left_copy(text).starts_with('{'))
+    if (boost::trim_left_copy(plain(text)).starts_with('{'))
       return read_json(file.string(), text);
     PrmReader reader;
     reader.read(file, text);

@@ -1,8 +1,6 @@
-#include <gsf/io/keys.h>
+#include "io/key_parsers.h"
+#include "io/orbit_keys.h"
 
-#include <boost/algorithm/string/join.hpp>
-
-#include <algorithm>
 #include <charconv>
 
 namespace gsf
@@ -24,133 +22,7 @@ namespace gsf
 
   namespace
   {
-    using Parser = Key::Parser;
-
-    template <typename Number>
-    std::string
-    range_text(const Number low, const Number high)
-    {
-      return (std::is_integral_v<Number> ? "a whole number from " : "a number from ") +
-             to_text(low) + " to " + to_text(high);
-    }
-
-    template <typename Number>
-    Number
-    parse_within(const std::string &text, const Number low, const Number high)
-    {
-      const double value = parse_number(text);
-      if (value < low || value > high || (std::is_integral_v<Number> && value != std::round(value)))
-        throw InputError("'" + text + "' is " +
-                         (value < 0 && low >= 0 ? "negative" : "outside the limits") +
-                         ": it must be " + range_text(low, high) + ".");
-      return Number(value);
-    }
-
-    template <typename Number, typename Owner>
-    Parser
-    number(Number Owner::*member, const Number low, const Number high)
-    {
-      return {range_text(low, high), [=](const std::string &text, Settings &s) {
-                return to_text(s.*member = parse_within(text, low, high));
-              }};
-    }
-
-    template <typename Number, typename Owner>
-    Parser
-    number(std::optional<Number> Owner::*member, const Number low, const Number high)
-    {
-      return {"auto, or " + range_text(low, high), [=](const std::string &text, Settings &s) {
-                (s.*member).reset();
-                return folded(text) == "auto"
-                         ? "auto"
-                         : to_text((s.*member).emplace(parse_within(text, low, high)));
-              }};
-    }
-
-    /// A later name for the same value is a synonym.
-    template <typename Value, typename Owner>
-    Parser
-    choice(Value Owner::*member, const std::vector<std::pair<std::string, Value>> &choices)
-    {
-      const auto standard_name = [=](const Value value) {
-        return std::ranges::find(choices, value, &std::pair<std::string, Value>::second)->first;
-      };
-      std::vector<std::string> names;
-      for (const auto &[name, value] : choices)
-        if (standard_name(value) == name)
-          names.push_back(name);
-      const std::string description = boost::join(names, " or ");
-      return {description, [=](const std::string &text, Settings &s) {
-                for (const auto &[name, value] : choices)
-                  if (folded(name) == folded(text))
-                    return standard_name(s.*member = value);
-                throw InputError("'" + text.substr(0, 60) + "' is not a choice: it must be " +
-                                 description + ".");
-              }};
-    }
-
-    Parser
-    flag(bool Settings::*member)
-    {
-      return choice<bool>(member, {{"true", true}, {"false", false}, {"yes", true}, {"no", false}});
-    }
-
-    /// Entries between semicolons; @p store takes one and returns its standard spelling.
-    template <typename Store>
-    Parser
-    list(const std::string &description, const Store store)
-    {
-      return {description, [=](const std::string &text, Settings &s) {
-                std::vector<std::string> entries = split(text, ";");
-                for (std::string &entry : entries)
-                  entry = store(entry, s);
-                return boost::join(entries, "; ");
-              }};
-    }
-
-    /// The orbits are put together later, from the standard spellings.
-    Parser
-    numbers()
-    {
-      return list("numbers between semicolons",
-                  [](const std::string &text, Settings &) { return to_text(parse_number(text)); });
-    }
-
-    Parser
-    names(std::vector<std::string> Settings::*member)
-    {
-      return list("names between semicolons", [=](const std::string &text, Settings &s) {
-        return (s.*member).emplace_back(text);
-      });
-    }
-
-    std::vector<std::string>
-    two_parts(const std::string &text, const std::string &separators, const std::string &form)
-    {
-      std::vector<std::string> parts = split(text, separators);
-      if (parts.size() != 2)
-        throw InputError("'" + text.substr(0, 60) + "' is not of the form '" + form +
-                         "'. Put semicolons between entries.");
-      return parts;
-    }
-
-    std::string
-    store_orbit(const std::string &text, Settings &s)
-    {
-      const auto parts = two_parts(text, " ", "p e");
-      s.orbits.push_back({parse_number(parts[0]), parse_number(parts[1])});
-      return to_text(s.orbits.back().p) + " " + to_text(s.orbits.back().e);
-    }
-
-    std::string
-    store_option(const std::string &text, Settings &s)
-    {
-      const auto parts = two_parts(text, ":", "name: number");
-      if (s.worldline_options.has(parts[0]))
-        throw InputError("The option '" + parts[0] + "' is given twice.");
-      s.worldline_options.set(parts[0], parse_number(parts[1]));
-      return folded(parts[0]) + ": " + to_text(s.worldline_options.get(parts[0]));
-    }
+    using namespace key_parsers;
 
     std::string
     store_modes(const std::string &text, Settings &s)
@@ -193,36 +65,23 @@ namespace gsf
     }
 
     std::string
-    store_directory(const std::string &text, Settings &s)
+    store_observable(const std::string &text, Settings &s)
     {
-      if (text.empty())
-        throw InputError("The name is empty.");
-      s.directory = text;
-      return text;
+      return s.observables.emplace_back(text);
     }
-  } // namespace
 
-  const std::vector<Key> &
-  parameter_keys()
-  {
-    using S = Settings;
-    // clang-format off
-    static const std::vector<Key> keys{
-      {"Orbit", "Radius", "", Key::solutions, numbers(),
-       "The radius of a circular orbit, above 3 and up to 10000. Several make a sweep."},
-      {"Orbit", "Semi-latus rectum", "", Key::solutions, numbers(),
-       "p of the orbit r = p / (1 + e cos chi), above 6 + 2e unless e = 0, and up to 10000. "
-       "Several make a sweep over all pairs with the eccentricities."},
-      {"Orbit", "Eccentricity", "", Key::solutions, numbers(),
-       "e, from 0 to 0.95. It is 0 if it is not set."},
-      {"Orbit", "List", "", Key::solutions, list("pairs 'p e' between semicolons", store_orbit),
-       "The orbits of a sweep, instead of the three keys above; 10000 at most."},
-      {"Orbit", "Worldline", "geodesic", Key::solutions,
-       {"a name", [](const std::string &text, S &s) { return s.worldline = folded(text); }},
-       "The built-in geodesic, or a plugin."},
-      {"Orbit", "Worldline options", "", Key::solutions,
-       list("'name: number' between semicolons", store_option), "Passed to a worldline plugin."},
+    std::string
+    store_library(const std::string &text, Settings &s)
+    {
+      return escape_path(s.plugin_libraries.emplace_back(expand_path(text)));
+    }
 
+    std::vector<Key>
+    solver_keys()
+    {
+      using S = Settings;
+      // clang-format off
+    return {
       {"Method", "Source", "PPLES", Key::solutions,
        choice(&S::source, {{"PPLES", SourceKind::pples}, {"TES", SourceKind::tes}}),
        "The particle as jump conditions, or as an effective source in a worldtube."},
@@ -237,7 +96,7 @@ namespace gsf
        "each flux and the redshift. It picks all that is 'auto'."},
       {"Method", "Maximum l", "auto", Key::results, number(&S::maximum_l, 2, largest_l),
        "The last multipole that is solved for; a fit gives the rest."},
-      {"Method", "Modes", "all", Key::results, {"all, or pairs 'l m' between semicolons", store_modes},
+      {"Method", "Modes", "all", Key::results, {"all, or pairs 'l m' between semicolons", store_modes, true},
        "A list gives the fields and fluxes of those modes, each with its -m, and no force."},
       {"Method", "Monopole", "no interior mass", Key::solutions,
        choice(&S::monopole,
@@ -283,8 +142,8 @@ namespace gsf
       {"Evolution", "Extrapolate tails", "true", Key::solutions, flag(&S::extrapolate_tails),
        "Fit and remove the power-law transient of the low multipoles."},
 
-      {"Output", "Directory", "output", Key::nothing, {"a path", store_directory},
-       "Where the results and the checkpoint go."},
+      {"Output", "Directory", "output", Key::nothing, path(&S::directory),
+       "Where the results and the checkpoint go. In a path, ~ and $NAME are expanded."},
       {"Output", "Samples", "16", Key::results, number(&S::n_phases, 1, 4096),
        "The number of equal steps in chi at which an eccentric orbit's force is reported."},
       {"Output", "History samples", "128", Key::solutions, number(&S::history_size, 0, 100000),
@@ -293,14 +152,28 @@ namespace gsf
        "Write the metric perturbation on the equatorial plane to plane.vtu."},
       {"Output", "Picture radius", "auto", Key::results, number(&S::picture_radius, 3., 1e7),
        "The picture's outer radius. Auto is five times the apastron."},
-      {"Output", "Observables", "", Key::results, names(&S::observables),
+      {"Output", "Observables", "", Key::results, list("names between semicolons", store_observable),
        "Further results for summary.json: the built-in 'flux by l', or plugins."},
 
       {"Run", "Threads", "auto", Key::nothing, number(&S::n_threads, 1, 1024),
        "Per MPI rank. Auto shares the cores among the ranks of each node."},
-      {"Run", "Plugin libraries", "", Key::nothing, names(&S::plugin_libraries),
+      {"Run", "Plugin libraries", "", Key::nothing,
+       verbatim(list("paths between semicolons", store_library)),
        "Shared libraries to load, which register worldlines and observables."}};
-    // clang-format on
+      // clang-format on
+    }
+  } // namespace
+
+  const std::vector<Key> &
+  parameter_keys()
+  {
+    // A --set without a section means the first key of that name.
+    static const std::vector<Key> keys = [] {
+      std::vector<Key> all;
+      for (const auto &part : {orbit_keys(), solver_keys()})
+        all.insert(all.end(), part.begin(), part.end());
+      return all;
+    }();
     return keys;
   }
 } // namespace gsf

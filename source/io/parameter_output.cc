@@ -6,6 +6,20 @@
 
 namespace gsf
 {
+  namespace
+  {
+    /// In quotes, if a reader could take it for anything else.
+    std::string
+    as_typed(const std::string &value)
+    {
+      const bool is_plain = value.find_first_of("#\"'\\") == std::string::npos &&
+                            value == normalize_text(value) && !value.starts_with(' ') &&
+                            !value.ends_with(' ') && !value.starts_with("\xE2\x80");
+      const char quote = value.find('"') == std::string::npos ? '"' : '\'';
+      return is_plain ? value : quote + value + quote;
+    }
+  } // namespace
+
   std::string
   parameter_file_text(const std::map<std::string, std::string> &values)
   {
@@ -14,7 +28,8 @@ namespace gsf
       {
         handler.enter_subsection(key.section);
         handler.declare_entry(
-          key.name, values.contains(key.path()) ? values.at(key.path()) : key.default_value,
+          key.name,
+          values.contains(key.path()) ? as_typed(values.at(key.path())) : key.default_value,
           dealii::Patterns::Anything(), key.help + " Values: " + key.parser.description + ".");
         handler.leave_subsection();
       }

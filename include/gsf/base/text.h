@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,4 +29,12 @@ namespace gsf
   /// The candidate that the fewest edits turn into @p name.
   std::string
   nearest(const std::string &name, const std::vector<std::string> &candidates);
+
+  /// The candidate that @p name may be a slip of, or a part of, if there is one.
+  std::optional<std::string>
+  close_match(const std::string &name, const std::vector<std::string> &candidates);
+
+  /// " Did you mean '...'?" with the close_match(), or else a sentence with all the candidates.
+  std::string
+  suggestion(const std::string &name, const std::vector<std::string> &candidates);
 } // namespace gsf

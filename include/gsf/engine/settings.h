@@ -1,18 +1,31 @@
 #pragma once
 
+#include <gsf/physics/orbit_specification.h>
 #include <gsf/solvers/options.h>
 
 #include <filesystem>
 
 namespace gsf
 {
+  /// The two keys of each OrbitSpecification::Form.
+  inline constexpr std::array<std::array<const char *, 2>, 4> orbit_key_pairs{
+    {{"Orbit/Semi-latus rectum", "Orbit/Eccentricity"},
+     {"Orbit/Periastron", "Orbit/Apastron"},
+     {"Orbit/Energy", "Orbit/Angular momentum"},
+     {"Orbit/Speed at infinity", "Orbit/Impact parameter"}}};
+
   /// The contents of a parameter file; doc/parameters.md describes each. An empty optional is
   /// "auto".
   struct Settings : SolverOptions
   {
+    /// Zero for an orbit that has no p and e.
     std::vector<OrbitalElements> orbits;
-    std::string                  worldline;
-    PluginOptions                worldline_options;
+
+    /// Each orbit as it was given, unless that was by p and e.
+    std::vector<OrbitSpecification> other_orbit_forms;
+
+    std::string   worldline;
+    PluginOptions worldline_options;
 
     std::filesystem::path    directory;
     int                      n_phases{};
@@ -26,5 +39,12 @@ namespace gsf
     /// The settings of one orbit of a sweep.
     Settings
     for_orbit(std::size_t index) const;
+
+    OrbitSpecification
+    specification(std::size_t index = 0) const;
+
+    /// The geodesic or the plugin. Throws an InputError that names the line of the cause.
+    std::unique_ptr<const Worldline>
+    make_worldline(std::size_t index = 0) const;
   };
 } // namespace gsf

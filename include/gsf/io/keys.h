@@ -1,5 +1,6 @@
 #pragma once
 
+#include <gsf/base/paths.h>
 #include <gsf/engine/settings.h>
 
 namespace gsf
@@ -22,6 +23,9 @@ namespace gsf
 
       /// Store a value, and return its standard spelling. Throws InputError.
       std::function<std::string(const std::string &, Settings &)> store;
+
+      /// Whether it takes several entries, and whether it takes Assignment::verbatim.
+      bool is_list = false, is_verbatim = false;
     };
 
     std::string section, name, default_value;

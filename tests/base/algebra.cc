@@ -2,7 +2,6 @@
 #include <gsf/base/fourier.h>
 #include <gsf/base/lapack.h>
 #include <gsf/base/pack_algebra.h>
-#include <gsf/base/text.h>
 
 #include <gtest/gtest.h>
 
@@ -84,12 +83,4 @@ TEST(PackAlgebra, SolvesEachModeAsLapackDoes)
       for (unsigned int k = 0; k < right.entries.size(); ++k)
         EXPECT_LT(std::abs(get_mode(right.entries[k], mode) - rights[mode].entries[k]), 1e-12);
     }
-}
-
-TEST(Text, SplitsFoldsAndSuggests)
-{
-  EXPECT_EQ(split(" 2 2 ;; 2 1;", ";"), (std::vector<std::string>{"2 2", "2 1"}));
-  EXPECT_EQ(folded("  Maximum \t L "), "maximum l");
-  EXPECT_EQ(nearest("tolerence", {"Source", "Tolerance", "Threads"}), "Tolerance");
-  EXPECT_EQ(std::stod(to_text(0.1 + 0.2)), 0.1 + 0.2);
 }

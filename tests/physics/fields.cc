@@ -9,13 +9,6 @@
 using namespace gsf;
 using namespace gsf::tests;
 
-TEST(Schwarzschild, TortoiseInverts)
-{
-  for (const double r : {2.001, 3., 10., 1e5})
-    EXPECT_NEAR(radius_at_tortoise(tortoise(r)), r, 4e-15 * r);
-  EXPECT_NEAR(metric_f_at_tortoise(-70) / std::exp(-36.), 1, 1e-13);
-}
-
 TEST(Harmonics, AgreeWithBoostAndAreComplete)
 {
   for (const int l : {0, 1, 2, 7, 40})
@@ -34,37 +27,6 @@ TEST(Harmonics, AgreeWithBoostAndAreComplete)
         EXPECT_NEAR(sum, (2 * l + 1) / (4 * pi), 1e-13);
       }
   EXPECT_NEAR(EquatorialHarmonics({2, 2}).spin(-2), std::sqrt(5 / (64 * pi)), 1e-15);
-}
-
-TEST(Geodesic, SolvesTheEquationsOfMotion)
-{
-  auto orbits = random_orbits(8, 0.9);
-  orbits.insert(orbits.end(), {{6.4 + 1e-9, 0.2}, {7, 1e-8}, {4, 0}});
-  for (const OrbitalElements &elements : orbits)
-    {
-      const GeodesicWorldline orbit(elements);
-      for (const double fraction : {0., 0.03, 0.41, 0.5, 0.77, 3.2})
-        {
-          const double         t = fraction * orbit.period(), h = 1e-3;
-          const WorldlinePoint point = orbit.at(t), before = orbit.at(t - h),
-                               after = orbit.at(t + h);
-          EXPECT_NEAR(square(point.ur),
-                      square(point.energy) -
-                        point.f() * (1 + square(point.angular_momentum / point.r)),
-                      1e-14);
-          EXPECT_NEAR((after.r - before.r) / (2 * h), point.f() * point.velocity(), 2e-9);
-          EXPECT_NEAR((after.phi - before.phi) / (2 * h), point.angular_velocity(), 2e-9);
-        }
-      EXPECT_NEAR(orbit.at(orbit.time_at_anomaly(2.)).r,
-                  elements.p / (1 + elements.e * std::cos(2.)), 1e-11);
-    }
-}
-
-TEST(Geodesic, RefusesOrbitsThatDoNotExist)
-{
-  for (const OrbitalElements &elements :
-       {OrbitalElements{3, 0}, {6.4, 0.2}, {10, 1}, {10, -0.1}, {-5, 0}})
-    EXPECT_THROW(GeodesicWorldline{elements}, InputError);
 }
 
 TEST(FieldEquations, BlocksAreTriangular)

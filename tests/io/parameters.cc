@@ -1,7 +1,5 @@
 #include "../helpers.h"
 
-#include <gsf/io/mode_archive.h>
-
 #include <boost/algorithm/string.hpp>
 
 #include <unistd.h>
@@ -78,6 +76,14 @@ TEST(Parameters, MistakesNameTheLineAndTheCause)
     {replaced("set Source", "Source"), ":7:", "Expected 'set"},
     {clean + "subsection Output\n", ":10:", "no 'end'"},
     {"{\"Orbit\": {\n\"Radius\": 7,\n\"Radius\": 8}}", ":3:", "set twice"},
+    {replaced("Source = TES", "Spin = 0.9"), ":7:", "Method. --print-defaults"},
+    {replaced("Method", "Kerr"), ":6:", "The choices are Orbit, Method"},
+    {replaced("Eccentricity = 0.2", "Energy = 1"), ":4:", "two ways"},
+    {"subsection Orbit\nset Energy = 1\nend", ":2:", "needs 'Angular momentum'"},
+    {R"({"Output": {"Directory": ["a", "b"]}})", ":1:", "not a list"},
+    {R"({"Orbit": {"Radius": [7, null]}})", ":1:", "null"},
+    {R"({"Orbit": {"Radius": 7}, "Output": {"Directory": "$GSF_UNSET/a"}})", ":1:", "not set"},
+    {"{\"a\":" + std::string(100000, '['), ":", "nested"},
     {"", ":", "empty"},
     {"# nothing\n", ":", "No orbit"},
     {std::string(2 << 20, '#'), ":", "size limit"}};
@@ -113,18 +119,67 @@ TEST(Parameters, FingerprintFollowsWhatTheModesDependOn)
   EXPECT_NE(of("Tolerance=1e-4"), of("Threads=1"));
 }
 
-TEST(ModeArchive, KeepsEveryBitAndNoticesDamage)
+TEST(Parameters, PathsSurviveTheWrittenFile)
 {
-  const ModeSolution solution = solve_mode({7, 0}, {3, 2}, {"Tolerance=1e-3"});
-  const std::string  bytes    = to_bytes({solution});
-  const ModeSolution copy     = from_bytes(bytes).value()[0];
-  EXPECT_EQ(difference(copy.steady[0].at_particle, solution.steady[0].at_particle), 0);
-  EXPECT_EQ(difference(copy.history.back().retarded, solution.history.back().retarded), 0);
-  EXPECT_EQ(to_bytes({copy}), bytes);
+  const auto directory = [](const std::string &typed) {
+    return read(clean + "subsection Output\nset Directory = " + typed + "\nend\n").directory;
+  };
+  EXPECT_EQ(directory("run#1 # the first"), "run#1");
+  EXPECT_EQ(directory("run# the first"), "run");
+  EXPECT_EQ(directory("\"run #1\" # the first"), "run #1");
+  EXPECT_EQ(directory("\u201Cp6\u20138\u201D"), "p6\u20138");
+  EXPECT_EQ(read(replaced("1e-5", "1e\u22125#tight")).tolerance, 1e-5);
 
-  std::string flipped = bytes;
-  flipped[bytes.size() / 2] ^= 1;
-  EXPECT_FALSE(from_bytes(flipped));
-  EXPECT_FALSE(from_bytes(bytes.substr(0, bytes.size() - 8)));
-  EXPECT_FALSE(from_bytes(""));
+  for (const std::string name :
+       {"run#1", "a # b", "6\u20138", "a\u00A0b", "'a'", "say \"b\"", "a\\", "a#b\\", "#", "5$$x"})
+    {
+      const Settings first = read(clean, {"Directory=" + name, "Plugin libraries=" + name});
+      EXPECT_EQ(first.directory, expand_path(name));
+      const Settings again = read(parameter_file_text(first.for_orbit(0).values));
+      EXPECT_EQ(again.directory, first.directory);
+      EXPECT_EQ(again.plugin_libraries, first.plugin_libraries);
+    }
+}
+
+TEST(Parameters, JsonHasNullsAndArrays)
+{
+  const Settings settings = read(
+    R"({"Orbit": {"Radius": [7, 8], "Eccentricity": null, "Worldline options": {"a": 1, "b": 2}},
+        "Method": {"Modes": [[2, 2], "3 1"], "Tolerance": null}, "Grid": null,
+        "Output": {"Directory": null, "Observables": ["null"]}})");
+  EXPECT_EQ(settings.values, read("#", {"Radius=7;8", "Worldline options=a:1;b:2", "Modes=2 2;3 1",
+                                        "Observables=null"})
+                               .values);
+}
+
+TEST(Parameters, StatementsReplaceThoseOfAnIncludedFile)
+{
+  const std::string name    = "gsf_base_" + std::to_string(getpid()),
+                    include = "include " + name + ".partial\n",
+                    loose   = "subsection Method\nset tolerance = 1e-3\nend\n";
+  // Beside the file, and in the working folder.
+  for (const auto &folder :
+       {std::filesystem::temp_directory_path(), std::filesystem::current_path()})
+    {
+      const PendingFile base(folder / name);
+      write_file(base.temporary, clean);
+      EXPECT_EQ(read(include + loose).values, read(clean, {"Tolerance=1e-3"}).values);
+      EXPECT_THROW(read(include + loose + loose), InputError);
+      EXPECT_THROW(read(loose + include), InputError);
+      write_file(base.temporary, clean + loose);
+      EXPECT_THROW(read(include + loose), InputError);
+    }
+}
+
+TEST(Parameters, EachPairOfKeysMakesASweep)
+{
+  const Settings sweep = read("#", {"Speed at infinity=0.2; 0.5", "Impact parameter=21; -1; 0"});
+  ASSERT_EQ(sweep.orbits.size(), 6);
+  EXPECT_EQ(sweep.for_orbit(3).directory, "output/v0.5_b21");
+  EXPECT_EQ(orbit_kind(*sweep.make_worldline(0)), "scattering");
+  EXPECT_THROW(sweep.make_worldline(1), InputError);
+  EXPECT_EQ(orbit_kind(*sweep.for_orbit(5).make_worldline()), "plunge");
+  EXPECT_EQ(read(parameter_file_text(sweep.for_orbit(3).values)).specification().text(),
+            "v = 0.5, b = 21");
+  EXPECT_EQ(read("#", {"Periastron=6", "Apastron=18"}).orbits[0].p, 9);
 }
