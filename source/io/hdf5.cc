@@ -86,6 +86,19 @@ namespace gsf
       return n_bytes > 0 && n_bytes <= 4096 ? compact : H5P_DEFAULT;
     }
 
+    /// Headers are written once and not read again. If few are held, their memory is reused while
+    /// it is still in the processor's cache.
+    void
+    keep_cache_small(const hid_t access)
+    {
+      H5AC_cache_config_t cache{};
+      cache.version = H5AC__CURR_CACHE_CONFIG_VERSION;
+      H5Pget_mdc_config(access, &cache);
+      cache.set_initial_size = true;
+      cache.initial_size = cache.min_size = cache.max_size = std::size_t(1) << 17;
+      checked(H5Pset_mdc_config(access, &cache));
+    }
+
     hid_t
     create_file(const std::filesystem::path &file, const bool in_memory = false)
     {
@@ -97,6 +110,7 @@ namespace gsf
       // file a wrong checksum.
       H5Pset_libver_bounds(access.id, in_memory ? H5F_LIBVER_EARLIEST : H5F_LIBVER_V18,
                            H5F_LIBVER_V18);
+      keep_cache_small(access.id);
       if (in_memory)
         H5Pset_fapl_core(access.id, std::size_t(1) << 20, false);
       return checked(H5Fcreate(file.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id));
