@@ -5,6 +5,8 @@
 
 #include <cstring>
 #include <fstream>
+#include <iostream>
+#include <random>
 #include <sstream>
 
 namespace gsf
@@ -16,11 +18,19 @@ namespace gsf
     {
       throw std::runtime_error(file.string() + " cannot be written: " + std::strerror(cause) + ".");
     }
+
+    /// Two processes that write one file, on one machine or on two, then cannot mix their bytes.
+    std::string
+    temporary_suffix()
+    {
+      static const std::string suffix = "." + std::to_string(std::random_device()()) + ".partial";
+      return suffix;
+    }
   } // namespace
 
   PendingFile::PendingFile(std::filesystem::path target)
     : target(std::move(target))
-    , temporary(this->target.string() + ".partial")
+    , temporary(this->target.string() + temporary_suffix())
   {
   }
 
@@ -36,8 +46,9 @@ namespace gsf
     if (durable)
       {
         const int descriptor = open(temporary.c_str(), O_WRONLY);
-        const int cause      = descriptor < 0 || fsync(descriptor) != 0 ? errno : 0;
-        close(descriptor);
+        int       cause      = descriptor < 0 || fsync(descriptor) != 0 ? errno : 0;
+        if (close(descriptor) != 0 && cause == 0)
+          cause = errno;
         if (cause != 0)
           fail(target, cause);
       }
@@ -56,6 +67,13 @@ namespace gsf
     if (!stream)
       fail(file, errno);
     pending.commit(durable);
+  }
+
+  void
+  print(const std::string &text)
+  {
+    if (!(std::cout << text << std::flush))
+      fail("The standard output", errno);
   }
 
   std::optional<std::string>

@@ -21,15 +21,56 @@ namespace gsf
     constexpr std::array result_files{"summary.json", "sweep.tsv",  "modes.h5",
                                       "plane.vtu",    "timing.tsv", "parameters.prm"};
 
+    constexpr std::string_view old_grids_line = "grids = of version 0.2.0\n";
+
+    std::string
+    format_line(const int version)
+    {
+      return "format_version = " + std::to_string(version) + "\n";
+    }
+
+    /// The identity file, less the lines about versions.
+    struct StoredIdentity
+    {
+      std::string keys;
+      bool        has_old_grids = false;
+    };
+
+    std::optional<StoredIdentity>
+    read_identity(const fs::path &path)
+    {
+      const auto text = read_file(path / identity_file);
+      if (!text)
+        return std::nullopt;
+      const std::string current = format_line(format_version);
+      for (const std::string &head :
+           {format_line(1), current + std::string(old_grids_line), current})
+        if (text->starts_with(head))
+          return StoredIdentity{text->substr(head.size()), head != current};
+      return StoredIdentity{*text};
+    }
+
     /// The identity file holds this, and then the keys that only the results depend on.
     std::string
     solutions_identity(const Settings &settings)
     {
-      const std::string version = "format_version = " + std::to_string(format_version) + "\n";
       // Each orbit of a sweep guards a folder of its own.
-      return version +
-             (settings.orbits.size() > 1 ? "sweep\n" : fingerprint(settings, Key::solutions)) +
+      return (settings.orbits.size() > 1 ? "sweep\n" : fingerprint(settings, Key::solutions)) +
              "--\n";
+    }
+
+    /// Those that a killed run has left.
+    void
+    remove_partial_files(const fs::path &folder)
+    {
+      std::error_code ignored;
+      for (const fs::path &file : fs::directory_iterator(folder, ignored))
+        if (const std::string name = file.filename().string();
+            name.ends_with(".partial") &&
+            (folder.filename() == "checkpoint" || name.starts_with(identity_file) ||
+             std::ranges::any_of(result_files,
+                                 [&](const char *own) { return name.starts_with(own); })))
+          remove(file, ignored);
     }
 
     bool
@@ -44,8 +85,8 @@ namespace gsf
     bool
     holds_other_solutions(const Settings &settings)
     {
-      const auto stored = read_file(settings.directory / identity_file);
-      return stored ? !stored->starts_with(solutions_identity(settings))
+      const auto stored = read_identity(settings.directory);
+      return stored ? !stored->keys.starts_with(solutions_identity(settings))
                     : holds_results(settings.directory);
     }
   } // namespace
@@ -58,6 +99,22 @@ namespace gsf
                            "The folder '" + settings.directory.string() +
                              "' holds results of other parameters. Choose another Directory, or "
                              "pass --replace to move them aside.");
+  }
+
+  bool
+  OutputDirectory::has_old_grids(const Settings &settings)
+  {
+    const auto stored = read_identity(settings.directory);
+    return stored && stored->has_old_grids && settings.orbits.size() == 1 &&
+           stored->keys.starts_with(solutions_identity(settings));
+  }
+
+  void
+  OutputDirectory::confirm() const
+  {
+    if (read_file(path / identity_file) != identity)
+      throw std::runtime_error("The folder '" + path.string() +
+                               "' has been emptied, or taken by another run.");
   }
 
   OutputDirectory::OutputDirectory(const Settings &settings, const bool replace)
@@ -105,11 +162,14 @@ namespace gsf
     if (!replace)
       check(settings);
 
-    const std::string identity =
+    const std::string keys =
       solutions_identity(settings) + fingerprint(settings, Key::results) +
       (settings.orbits.size() > 1 ? fingerprint(settings, Key::solutions) : "");
     const bool other_solutions = holds_other_solutions(settings);
-    if (read_file(path / identity_file) != identity && (other_solutions || holds_results(path)))
+    identity                   = format_line(format_version) +
+               std::string(has_old_grids(settings) ? old_grids_line : "") + keys;
+    if (read_identity(path).value_or(StoredIdentity()).keys != keys &&
+        (other_solutions || holds_results(path)))
       {
         unsigned int number = 1;
         while (exists(path / "superseded" / std::to_string(number)))
@@ -123,6 +183,8 @@ namespace gsf
           if (exists(path / name))
             rename(path / name, *superseded / name);
       }
+    remove_partial_files(path);
+    remove_partial_files(path / "checkpoint");
     write_file(path / identity_file, identity);
   }
 

@@ -82,13 +82,9 @@ namespace gsf
                             {"angular_momentum", start.angular_momentum},
                             {"period", worldline.period()},
                             {"omega_phi", worldline.azimuthal_frequency()}};
-      const auto           elements = worldline.elements();
-      if (!worldline.is_circular())
-        members.emplace_back("omega_r", 2 * pi / worldline.period());
-      else if (elements && start.r >= 6)
-        members.emplace_back("omega_r",
-                             worldline.azimuthal_frequency() * std::sqrt(1 - 6 / start.r));
-      if (elements)
+      if (const auto omega_r = report.radial_frequency())
+        members.emplace_back("omega_r", *omega_r);
+      if (const auto elements = worldline.elements())
         members.insert(members.end(),
                        {{"semi_latus_rectum", elements->p}, {"eccentricity", elements->e}});
       return members;
@@ -149,6 +145,16 @@ namespace gsf
     }
   } // namespace
 
+  std::optional<double>
+  Report::radial_frequency() const
+  {
+    if (!worldline.is_circular())
+      return 2 * pi / worldline.period();
+    if (const double r = worldline.at(0).r; worldline.elements() && r >= 6)
+      return worldline.azimuthal_frequency() * std::sqrt(1 - 6 / r);
+    return std::nullopt;
+  }
+
   std::string
   summary_json(const Report &report)
   {
@@ -175,6 +181,8 @@ namespace gsf
                           {"flux", flux},
                           {"flux_error", flux_error},
                           {"gauge_violation", results.gauge_violation}};
+    if (!report.failed_check.empty())
+      members.emplace_back("failed_check", report.failed_check);
     if (results.self_force)
       std::ranges::copy(self_force_members(*results.self_force), std::back_inserter(members));
     if (!results.observables.empty())
@@ -210,47 +218,5 @@ namespace gsf
       }
     return text + str(boost::format("  %-34s % .1e\n") % "largest Lorenz-gauge violation" %
                       results.gauge_violation);
-  }
-
-  std::string
-  sweep_header(const Settings &settings)
-  {
-    std::string text = "# format_version " + std::to_string(format_version) +
-                       "; monopole convention: " + to_text(settings.monopole) +
-                       "\np\te\tconverged\tchi";
-    if (settings.modes.empty())
-      {
-        for (const char *name : force_names)
-          text += str(boost::format("\tF^%1%_conservative\tF^%1%_dissipative\tF^%1%_error") % name);
-        text += "\tredshift\tredshift_error";
-      }
-    for (const char *name : flux_names)
-      text += str(boost::format("\t%1%\t%1%_error") % name);
-    return text + "\n";
-  }
-
-  std::string
-  sweep_rows(const Report &report)
-  {
-    const Results &results = report.results;
-    std::string    text;
-    for (unsigned int k = 0; k < results.chi.size(); ++k)
-      {
-        std::vector<double> row{report.settings.orbits[0].p, report.settings.orbits[0].e,
-                                double(report.converged()), results.chi[k]};
-        if (results.self_force)
-          {
-            for (const ForceComponent &force : results.self_force->force)
-              row.insert(row.end(), {force.conservative[k], force.dissipative[k], force.error[k]});
-            row.insert(row.end(),
-                       {results.self_force->redshift.value, results.self_force->redshift.error});
-          }
-        for (const Estimate &flux : results.flux)
-          row.insert(row.end(), {flux.value, flux.error});
-        for (const double value : row)
-          text += Json(value).text + "\t";
-        text.back() = '\n';
-      }
-    return text;
   }
 } // namespace gsf

@@ -12,7 +12,8 @@ namespace gsf
     stopped_by_signal = 128
   };
 
-  /// All of gsf_solver, MPI's start and end included. A program with plugins linked in can call it
+  /// All of gsf_solver. Under mpirun it starts and ends MPI, unless the caller has started it. A
+  /// program with plugins linked in can call it
   /// from its own main().
   int
   run_application(int argc, char **argv);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gsf/engine/scheduler.h>
+#include <gsf/driver/scheduler.h>
 #include <gsf/observables/results.h>
 
 namespace gsf

@@ -4,19 +4,19 @@
 #include <condition_variable>
 #include <deque>
 #include <functional>
+#include <mutex>
 #include <optional>
 #include <thread>
 #include <vector>
 
 namespace gsf
 {
-  /// Runs jobs in the order given, and queues their outcomes for one collecting thread.
-  /// A TBB arena would count that mostly sleeping thread as one of its workers.
-  template <typename Outcome>
-  class ThreadPool
+  /// Runs jobs in the order given; the destructor waits for all of them. A TBB arena would count
+  /// the mostly sleeping thread that submits them as one of its workers.
+  class JobQueue
   {
   public:
-    explicit ThreadPool(const int n_threads)
+    explicit JobQueue(const int n_threads)
     {
       for (int k = 0; k < n_threads; ++k)
         threads.emplace_back([this](const std::stop_token &stop) { work(stop); });
@@ -24,22 +24,11 @@ namespace gsf
 
     /// The job must not throw.
     void
-    submit(std::function<Outcome()> job)
+    submit(std::function<void()> job)
     {
       const std::scoped_lock lock(mutex);
       jobs.push_back(std::move(job));
       job_is_ready.notify_one();
-    }
-
-    std::optional<Outcome>
-    collect(const std::chrono::microseconds patience)
-    {
-      std::unique_lock lock(mutex);
-      if (!outcome_is_ready.wait_for(lock, patience, [&] { return !outcomes.empty(); }))
-        return std::nullopt;
-      Outcome outcome = std::move(outcomes.front());
-      outcomes.pop_front();
-      return outcome;
     }
 
   private:
@@ -49,21 +38,78 @@ namespace gsf
       std::unique_lock lock(mutex);
       while (job_is_ready.wait(lock, stop, [&] { return !jobs.empty(); }))
         {
-          const auto job = std::move(jobs.front());
+          auto job = std::move(jobs.front());
           jobs.pop_front();
           lock.unlock();
-          Outcome outcome = job();
+          job();
+          job = nullptr;
           lock.lock();
-          outcomes.push_back(std::move(outcome));
-          outcome_is_ready.notify_one();
         }
     }
 
-    std::mutex                           mutex;
-    std::condition_variable_any          job_is_ready;
-    std::condition_variable              outcome_is_ready;
-    std::deque<std::function<Outcome()>> jobs;
-    std::deque<Outcome>                  outcomes;
-    std::vector<std::jthread>            threads;
+    std::mutex                        mutex;
+    std::condition_variable_any       job_is_ready;
+    std::deque<std::function<void()>> jobs;
+    std::vector<std::jthread>         threads;
+  };
+
+  /// Carries items from any thread to one that waits for them.
+  template <typename Item>
+  class Channel
+  {
+  public:
+    void
+    push(Item item)
+    {
+      const std::scoped_lock lock(mutex);
+      items.push_back(std::move(item));
+      item_is_ready.notify_one();
+    }
+
+    std::optional<Item>
+    pop(const std::chrono::microseconds patience)
+    {
+      std::unique_lock lock(mutex);
+      if (items.empty() && (patience.count() == 0 || !item_is_ready.wait_for(lock, patience, [&] {
+            return !items.empty();
+          })))
+        return std::nullopt;
+      Item item = std::move(items.front());
+      items.pop_front();
+      return item;
+    }
+
+  private:
+    std::mutex              mutex;
+    std::condition_variable item_is_ready;
+    std::deque<Item>        items;
+  };
+
+  /// A JobQueue that queues the jobs' outcomes for one collecting thread.
+  template <typename Outcome>
+  class ThreadPool
+  {
+  public:
+    explicit ThreadPool(const int n_threads)
+      : queue(n_threads)
+    {
+    }
+
+    /// The job must not throw.
+    void
+    submit(std::function<Outcome()> job)
+    {
+      queue.submit([this, job = std::move(job)] { outcomes.push(job()); });
+    }
+
+    std::optional<Outcome>
+    collect(const std::chrono::microseconds patience)
+    {
+      return outcomes.pop(patience);
+    }
+
+  private:
+    Channel<Outcome> outcomes;
+    JobQueue         queue;
   };
 } // namespace gsf

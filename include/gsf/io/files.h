@@ -28,6 +28,10 @@ namespace gsf
   void
   write_file(const std::filesystem::path &file, const std::string &contents, bool durable = true);
 
+  /// Write to the standard output, at once. Throws std::runtime_error with the cause.
+  void
+  print(const std::string &text);
+
   std::optional<std::string>
   read_file(const std::filesystem::path &file);
 } // namespace gsf

@@ -21,6 +21,16 @@ namespace gsf
     static void
     check(const Settings &settings);
 
+    /// Whether version 0.2.0 or an earlier one began these settings' folder. It then keeps that
+    /// version's grids for good, and its saved modes count although they do not name their run.
+    static bool
+    has_old_grids(const Settings &settings);
+
+    /// Throws if the folder has been emptied or claimed by another run, as it can be where the
+    /// file system has no locks.
+    void
+    confirm() const;
+
     const std::filesystem::path path;
 
     /// Where earlier results were moved, if any were.
@@ -30,6 +40,7 @@ namespace gsf
     void
     claim(const Settings &settings, bool replace);
 
-    int lock = -1;
+    int         lock = -1;
+    std::string identity;
   };
 } // namespace gsf

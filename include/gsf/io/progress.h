@@ -18,11 +18,27 @@ namespace gsf
     void
     update(double fraction_done);
 
+    /// For a caller that has a better estimate of the time.
+    void
+    update(double fraction_done, double seconds_left);
+
+    /// Take the live line away, to make room for other text. The next update brings it back.
+    void
+    hide();
+
   private:
+    double
+    elapsed_seconds() const;
+
     const std::string                           label;
     const double                                expected_seconds;
     const bool                                  on_terminal;
     const std::chrono::steady_clock::time_point start       = std::chrono::steady_clock::now();
     double                                      next_output = 0;
+    bool                                        is_shown    = false;
   };
+
+  /// Whether mpirun, srun or their like has started this process.
+  bool
+  has_mpi_launcher();
 } // namespace gsf

@@ -12,11 +12,18 @@ namespace gsf
     const Worldline &worldline;
     const Results   &results;
 
+    /// See Solution.
+    std::string failed_check{};
+
     bool
     converged() const
     {
-      return results.relative_error <= settings.tolerance;
+      return results.relative_error <= settings.tolerance && failed_check.empty();
     }
+
+    /// Empty where it is not real.
+    std::optional<double>
+    radial_frequency() const;
   };
 
   /// summary.json. Throws if a number is not finite.
@@ -32,4 +39,8 @@ namespace gsf
   sweep_header(const Settings &settings);
   std::string
   sweep_rows(const Report &report);
+
+  /// One table from several, each with its header. Columns that a table lacks get "nan".
+  std::string
+  merge_tables(const std::vector<std::string> &tables);
 } // namespace gsf

@@ -6,5 +6,5 @@ namespace gsf
   version();
 
   /// Of summary.json, sweep.tsv, modes.h5 and the checkpoint. doc/output.md describes it.
-  inline constexpr int format_version = 1;
+  inline constexpr int format_version = 2;
 } // namespace gsf

@@ -1,0 +1,23 @@
+#include "engine/periodic_assessor.h"
+
+#include <algorithm>
+
+namespace gsf
+{
+  std::unique_ptr<const Assessor>
+  make_assessor(const OrbitProblem &problem)
+  {
+    return std::make_unique<PeriodicAssessor>(problem);
+  }
+
+  Measurement
+  measure_finite(const Assessor &assessor, const ModeSolution &solution, const int level)
+  {
+    throw_if_interrupted();
+    Measurement measurement = assessor.measure(solution, level);
+    if (!std::ranges::all_of(measurement, [](const double x) { return std::isfinite(x); }))
+      throw std::runtime_error("The solution of the mode " + solution.mode.name() +
+                               " is not finite.");
+    return measurement;
+  }
+} // namespace gsf
