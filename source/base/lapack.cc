@@ -2,6 +2,9 @@
 
 #include <dlfcn.h>
 
+#include <condition_variable>
+#include <cstring>
+#include <mutex>
 #include <stdexcept>
 
 extern "C"
@@ -33,6 +36,45 @@ namespace gsf::lapack
 {
   namespace
   {
+    /// OpenBLAS aborts when more threads are inside it than it was built for.
+    int
+    largest_caller_count()
+    {
+      constexpr std::string_view key = "MAX_THREADS=";
+      if (void *const symbol = dlsym(RTLD_DEFAULT, "openblas_get_config"))
+        if (const char *found =
+              std::strstr(reinterpret_cast<const char *(*)()>(symbol)(), key.data()))
+          return std::max(1, std::atoi(found + key.size()));
+      return 32;
+    }
+
+    /// Waits for room inside LAPACK. GCC 12's std::counting_semaphore can miss its wake-up.
+    class Admission
+    {
+    public:
+      Admission()
+      {
+        static const int limit = largest_caller_count();
+        std::unique_lock lock(mutex);
+        vacancy.wait(lock, [] { return n_inside < limit; });
+        ++n_inside;
+      }
+
+      Admission(const Admission &) = delete;
+
+      ~Admission()
+      {
+        const std::scoped_lock lock(mutex);
+        --n_inside;
+        vacancy.notify_one();
+      }
+
+    private:
+      static inline std::mutex              mutex;
+      static inline std::condition_variable vacancy;
+      static inline int                     n_inside = 0;
+    };
+
     void
     check(const int info)
     {
@@ -47,6 +89,7 @@ namespace gsf::lapack
     const int        n = int(matrix.n_rows), n_right = int(right.n_columns);
     std::vector<int> pivots(n);
     int              info = 0;
+    const Admission  admission;
     zgesv_(&n, &n_right, matrix.entries.data(), &n, pivots.data(), right.entries.data(), &n, &info);
     check(info);
   }
@@ -57,6 +100,7 @@ namespace gsf::lapack
     const int n = int(storage.n_columns), band = int(width), leading = int(storage.n_rows), one = 1;
     std::vector<int> pivots(n);
     int              info = 0;
+    const Admission  admission;
     zgbsv_(&n, &band, &band, &one, storage.entries.data(), &leading, pivots.data(), right.data(),
            &n, &info);
     check(info);

@@ -33,10 +33,9 @@ namespace gsf
       Pack largest{}, rows = Pack{} + double(k);
       for (unsigned int i = k; i < matrix.n_rows; ++i)
         {
-          const Pack squares = matrix(i, k) * matrix(i, k);
-          const Pack size    = permuted<0, 0>(squares) + permuted<1, 1>(squares);
-          rows               = size > largest ? Pack{} + double(i) : rows;
-          largest            = size > largest ? size : largest;
+          const Pack size = squared_modulus(matrix(i, k));
+          rows            = size > largest ? Pack{} + double(i) : rows;
+          largest         = size > largest ? size : largest;
         }
       return rows;
     }

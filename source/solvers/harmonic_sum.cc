@@ -1,372 +1,383 @@
+#include <gsf/base/dense.h>
 #include <gsf/base/exceptions.h>
-#include <gsf/physics/geodesic.h>
-#include <gsf/physics/jumps.h>
-#include <gsf/solvers/radial_basis.h>
+#include <gsf/physics/field_equations.h>
 
-#include <boost/multiprecision/cpp_bin_float.hpp>
+#include <algorithm>
 
-#include "solvers/harmonic_sum.h"
+#include "solvers/harmonic_problem.h"
 
 namespace gsf
 {
   namespace
   {
-    using Precise = boost::multiprecision::cpp_bin_float_50;
+    using Sizes = std::array<double, harmonic_output::count>;
 
-    /// The nodes of the profile on one side of the particle at periastron.
-    struct ProfileSide
+    /// What the series and the quadrature aim at in each precision.
+    constexpr double double_precision = 2e-16, doubled_precision = 2e-31, finest_precision = 1e-49;
+
+    /// The harmonics fall by this many e-folds each, by the width of Kepler's periastron.
+    double
+    decay_rate(const double e)
     {
-      unsigned int        first_node = 0;
-      std::vector<double> sigma, f, rho;
-    };
+      return std::acosh(1 / std::max(e, 1e-10)) - std::sqrt(1 - e * e);
+    }
 
-    /// What all harmonics of one mode share.
-    struct Problem
+    /// The error allowed in the fields at the particle, which are of order 1.
+    double
+    field_tolerance(const OrbitalElements &elements, const double accuracy)
     {
-      Mode         mode;
-      unsigned int n_samples;
+      // The dissipative force is r^(-5/2) of the rest, and de/dt comes from its part of order e. On
+      // a circular orbit it is an imaginary part, with digits of its own.
+      const auto [p, e] = elements;
+      return std::max(3e-3 * accuracy * std::min(1., std::pow(p / (1 + e) / 10, -2.5)) *
+                        (e > 0 ? std::min(1., 3 * e) : 1),
+                      e > 0 ? 4e-15 : 1e-19);
+    }
 
-      /// The step of RadialBasis. It varies with the degree, and with it the rounding errors.
-      double                     reach;
-      std::array<ProfileSide, 2> sides;
-      const HarmonicRequest     &request;
-    };
+    /// Of each sign, for l >= 1.
+    double
+    expected_harmonics(const Mode &mode, const OrbitalElements &elements, const double tolerance)
+    {
+      return elements.e > 0 ? 3 + (2 * mode.l - std::log(tolerance)) / decay_rate(elements.e) : 1;
+    }
 
-    /// Adds single harmonics to a solution, in the precision Real.
-    template <typename Real>
-    class HarmonicSolver
+    /// For l < 2, gauge modes give the operator a pole at omega = 0. The conserved source cancels
+    /// it, but it magnifies rounding errors by this factor (a bound on what was measured).
+    double
+    pole_gain(const Mode &mode, const OrbitalElements &elements, const double omega)
+    {
+      return mode.l < 2 && mode.parity() == Parity::even ? 1e-2 / square(elements.p * omega * omega)
+                                                         : 1;
+    }
+
+    class HarmonicSum
     {
     public:
-      using Number = std::complex<Real>;
-
-      HarmonicSolver(const Problem &problem, const Real &p, const Real &e)
-        : problem(problem)
-        , fields(problem.mode.fields())
-        , n(fields.size())
-        , source(EquatorialHarmonics(problem.mode))
-        , orbit(p, e)
+      explicit HarmonicSum(const HarmonicRequest &request)
+        : request(request)
+        , problem(request)
+        , solvers(make_pack_solvers(problem))
+        , accuracy(request.accuracy * std::pow(0.2, request.level - 1))
+        , tolerance(field_tolerance(request.elements, accuracy))
+        , expected(expected_harmonics(request.mode, request.elements, tolerance))
+        , total(problem.size())
       {
       }
 
-      Real
-      frequency(const int harmonic) const
+      ModeSolution
+      solve()
       {
-        return (problem.mode.m * orbit.azimuth_advance + harmonic * orbit.two_pi()) / orbit.period;
-      }
+        const auto [l, m] = request.mode;
+        if (request.elements.e > 0)
+          for (const int sense : m == 0 ? std::vector{1} : std::vector{1, -1})
+            add_until_negligible(sense < 0 ? -1 : l < 2 && m == 0 ? 1 : 0, sense);
+        else if (l >= 2 || m != 0)
+          add({0}, true);
 
-      /// Returns the harmonic's size. @p refinement is the number of quadrature points per sample.
-      double
-      add(const int          harmonic,
-          const unsigned int refinement,
-          ModeSolution      &solution,
-          const double       weight = 1)
-      {
-        const Real       omega            = frequency(harmonic);
-        const double     sigma_apastron   = double(2 * (1 - orbit.e) / orbit.p) * (1 - 1e-14);
-        const double     sigma_periastron = double(2 * (1 + orbit.e) / orbit.p) * (1 + 1e-14);
-        const std::array bases{RadialBasis<Real>(problem.mode, omega, -1, sigma_periastron,
-                                                 sigma_apastron, problem.reach),
-                               RadialBasis<Real>(problem.mode, omega, +1, sigma_apastron,
-                                                 sigma_periastron, problem.reach)};
-
-        // The amplitudes are the time average of the variation-of-parameters coefficients.
-        const unsigned int n_points = problem.n_samples * refinement;
-        const auto        &points   = outward_half(n_points);
-        Matrix<Number>     amplitudes(2 * n, 1);
-        for (unsigned int j = 0; j < points.size(); ++j)
-          {
-            const Matrix<Number> wronskian = wronskian_at(bases, omega, points[j].r);
-            const Matrix<Number> part =
-              solve(wronskian, jump_at(points[j], omega * orbit.period * j / n_points));
-            for (unsigned int i = 0; i < 2 * n; ++i)
-              amplitudes(i, 0) +=
-                Real(weight) * part(i, 0) / Real(2 * j % n_points == 0 ? 2 * n_points : n_points);
-          }
-
-        // The amplitudes of the inner solutions have the wrong sign so far.
-        std::array<Matrix<Number>, 2> side_amplitudes{Matrix<Number>(n, 1), Matrix<Number>(n, 1)};
-        for (unsigned int i = 0; i < n; ++i)
-          {
-            side_amplitudes[0](i, 0) = amplitudes(i, 0) = -amplitudes(i, 0);
-            side_amplitudes[1](i, 0)                    = amplitudes(n + i, 0);
-          }
-        for (const unsigned int side : {0, 1})
-          add_profile(problem.sides[side],
-                      bases[side].profile(side_amplitudes[side], problem.sides[side].sigma),
-                      (side == 0 ? -1 : 1) * double(omega), solution);
-
-        double      size   = 0;
-        const auto &times  = problem.request.times;
-        const auto  at_end = [&](const unsigned int side) {
-          const auto v = bases[side].profile(side_amplitudes[side], {1. - side})[0];
-          FieldState u;
-          for (unsigned int i = 0; i < n; ++i)
-            u.d_x[fields[i]] = Complex(0, -double(omega)) * (u.value[fields[i]] = rounded(v(i, 0)));
-          return to_hbar(u, double(side));
-        };
-        const bool        radiates = problem.mode.l >= 2;
-        const Complex     horizon  = radiates ? master_function(problem.mode, 2, at_end(0)) : 0.;
-        const FieldValues far      = at_end(1).value;
-        while (samples.size() < times.size())
-          samples.push_back(orbit.at(Real(times[samples.size()])));
-        for (unsigned int j = 0; j < times.size(); ++j)
-          {
-            const BasicWorldlinePoint<Real> &point = samples[j];
-            const Complex                    phase =
-              0.5 * phase_factor(double(problem.mode.m * point.phi - omega * times[j]));
-            const Matrix<Number> both_sides = wronskian_at(bases, omega, point.r) * amplitudes;
-            if (radiates)
-              {
-                FieldValues delayed = far;
-                for (Complex &z : delayed)
-                  z = with_conjugate(
-                    z * 2. * phase *
-                    phase_factor(-double(omega) * problem.request.retarded_time_offset));
-                solution.steady[j].strain += strain(problem.mode.l, delayed);
-                solution.steady[j].horizon += with_conjugate(
-                  horizon * 2. * phase * phase_factor(-double(omega * tortoise(samples[0].r))));
-              }
-            FieldState u;
-            for (unsigned int i = 0; i < n; ++i)
-              {
-                const Complex value = phase * rounded(both_sides(i, 0));
-                u.value[fields[i]]  = with_conjugate(value);
-                u.d_t[fields[i]]    = with_conjugate(Complex(0, -double(omega)) * value);
-                u.d_x[fields[i]]    = with_conjugate(phase * rounded(both_sides(n + i, 0)));
-                size = std::max(size, std::abs(value) * (1 + std::abs(double(omega * point.r))));
-              }
-            solution.steady[j].at_particle.add(1., to_hbar(u, double(point.f())));
-          }
-        return size;
+        ModeSolution solution = unpack();
+        if (l < 2 && m == 0)
+          add_static_part(solution);
+        return solution;
       }
 
     private:
-      static Complex
-      rounded(const Number &z)
+      double
+      frequency(const int harmonic) const
       {
-        return {double(z.real()), double(z.imag())};
+        return request.mode.m * problem.worldline.azimuthal_frequency() +
+               harmonic * 2 * pi / problem.worldline.period();
       }
 
-      /// For m = 0 the harmonic -n is the conjugate of n, and is added with it.
-      Complex
-      with_conjugate(const Complex z) const
+      /// The error allowed in one pack, or in the last harmonic.
+      Sizes
+      allowance() const
       {
-        return problem.mode.m == 0 ? 2 * z.real() : z;
+        const double share = std::min(1., decay_rate(request.elements.e)) / 2;
+        const double waves = share * std::max(3e-3 * accuracy, 1e-15), least = 1e-200;
+        return {share * tolerance, waves * largest[harmonic_output::horizon] + least,
+                waves * largest[harmonic_output::infinity] + least,
+                share * std::max(0.1 * accuracy, 1e-13)};
       }
 
-      const std::vector<BasicWorldlinePoint<Real>> &
-      outward_half(const unsigned int n_points)
+      double
+      excess(const Sizes &sizes) const
       {
-        auto &points = points_by_count[n_points];
-        for (unsigned int j = points.size(); 2 * j <= n_points; ++j)
-          points.push_back(orbit.at(orbit.period * j / n_points));
-        return points;
+        const Sizes allowed = allowance();
+        double      worst   = 0;
+        for (unsigned int output = 0; output < sizes.size(); ++output)
+          if (!(sizes[output] / allowed[output] <= worst))
+            worst = std::isnan(sizes[output]) ? 1e300 : sizes[output] / allowed[output];
+        return worst;
       }
 
-      /// u and u_x of the inner solutions, then of the outer ones.
-      Matrix<Number>
-      wronskian_at(const std::array<RadialBasis<Real>, 2> &bases,
-                   const Real                             &omega,
-                   const Real                             &r) const
+      Sizes
+      difference(const HarmonicPart &a, const HarmonicPart &b) const
       {
-        Matrix<Number> wronskian(2 * n, 2 * n);
-        const Number   outgoing = phase_factor(Real(omega * tortoise(r)));
-        auto           entry    = wronskian.entries.begin();
-        for (const unsigned int side : {0, 1})
-          for (const Number &value : bases[side].at(2 / r).entries)
-            *entry++ = value * (side == 0 ? std::conj(outgoing) : outgoing);
-        return wronskian;
-      }
-
-      /// The jump times exp(i omega t), summed over the outward and the inward pass through this
-      /// radius.
-      Matrix<Number>
-      jump_at(const BasicWorldlinePoint<Real> &point, const Real &omega_t) const
-      {
-        Matrix<Number> jump(2 * n, 1);
-        for (const int sense : {1, -1})
+        Sizes              sizes{};
+        const unsigned int size = problem.sample_size();
+        for (std::size_t k = 0; k < a.values.size(); ++k)
           {
-            const auto   orbital = PointSource::orbital_factors(point.r, Real(sense * point.ur),
-                                                                point.energy, point.angular_momentum);
-            const Number phase   = Real(source.harmonic) *
-                                 phase_factor(Real(sense * (omega_t - problem.mode.m * point.phi)));
-            std::array<Number, n_fields> hbar;
-            for (unsigned int i = 0; i < n_fields; ++i)
-              hbar[i] = orbital[i] * phase *
-                        Number(source.angular_factors[i].real(), source.angular_factors[i].imag());
-            const auto u = to_evolved(hbar, point.f());
-            for (unsigned int i = 0; i < n; ++i)
-              jump(n + i, 0) += u[fields[i]];
+            const unsigned int output = k >= request.times.size() * size ? harmonic_output::profile
+                                        : k % size == size - 2           ? harmonic_output::horizon
+                                        : k % size == size - 1           ? harmonic_output::infinity
+                                                               : harmonic_output::particle;
+            const double       gap    = magnitude(a.values[k] - b.values[k]).high;
+            sizes[output]             = gap <= sizes[output] ? sizes[output] : gap;
           }
-        return jump;
+        return sizes;
       }
 
-      /// On the slice tau = 0, exp(i omega (h x - t)) is exp(i omega h rho).
       void
-      add_profile(const ProfileSide                 &side,
-                  const std::vector<Matrix<Number>> &v,
-                  const double                       wave_number,
-                  ModeSolution                      &solution) const
+      note_sizes(const HarmonicPart &part)
       {
-        for (unsigned int j = 0; j < v.size(); ++j)
+        for (const Sizes &sizes : part.sizes)
+          for (unsigned int output = 0; output < sizes.size(); ++output)
+            largest[output] = std::max(largest[output], sizes[output]);
+      }
+
+      void
+      accept(const HarmonicPart &part, const double weight = 1)
+      {
+        note_sizes(part);
+        for (std::size_t k = 0; k < total.size(); ++k)
+          total[k] += part.values[k] * DoubleDouble(weight);
+      }
+
+      /// At a resonance even 50 digits fail. The result is continuous there, and is taken as the
+      /// mean of two orbits on either side.
+      void
+      add_slow_harmonic(const int harmonic, const double gain)
+      {
+        const auto [p, e] = request.elements;
+        if (gain < 1e36)
+          return accept(
+            solve_precisely(problem, harmonic, std::max(precision_for(gain), finest_precision), 0));
+        for (const double side : {-1, 1})
+          accept(solve_precisely(problem, harmonic, finest_precision,
+                                 side * (2e-7 + 1e-7 * (request.level % 2)) * (p - 6 - 2 * e)),
+                 0.5);
+      }
+
+      double
+      precision_for(const double gain) const
+      {
+        return 1e-2 * allowance()[harmonic_output::particle] / gain;
+      }
+
+      /// The difference between @p part and a second solution, over what is allowed.
+      double
+      measured_excess(const HarmonicPart &part, const HarmonicPart &other)
+      {
+        // Where a part is all rounding, it must set no lasting scale.
+        const Sizes before = largest;
+        note_sizes(part);
+        const double result = excess(difference(part, other));
+        largest             = before;
+        return result;
+      }
+
+      /**
+       * Add one pack in the cheapest precision that will do, and return the sizes of its harmonics.
+       * With @p check, the errors of double precision are measured by solving twice.
+       */
+      std::vector<Sizes>
+      add(std::vector<int> harmonics, const bool check)
+      {
+        const auto slowest = std::ranges::min_element(
+          harmonics, {}, [&](const int harmonic) { return std::abs(frequency(harmonic)); });
+        const double gain = pole_gain(request.mode, request.elements, frequency(*slowest));
+
+        // Where the pole takes all the digits, their loss cannot be measured.
+        HarmonicPart part;
+        double       error = gain * double_precision > 1 ? 1e300 : 0;
+        if (error == 0)
+          part = solvers[0]->solve(harmonics, double_precision, 0);
+        if (error == 0 && check)
+          error = measured_excess(part, solvers[0]->solve(harmonics, double_precision, 1));
+        is_safe = error < 0.3;
+
+        if (error > 1 && gain * doubled_precision < 1)
+          {
+            const double needed =
+              std::min(precision_for(gain), 1e-3 * double_precision / std::min(error, 1e13));
+            part  = solvers[1]->solve(harmonics, std::max(needed, doubled_precision), 0);
+            error = precision_for(gain) > doubled_precision
+                      ? 0
+                      : measured_excess(part, solvers[1]->solve(harmonics, doubled_precision, 1));
+          }
+        if (error <= 1)
+          {
+            accept(part);
+            return part.sizes;
+          }
+        add_slow_harmonic(*slowest, gain);
+        harmonics.erase(slowest);
+        return harmonics.empty() ? std::vector<Sizes>() : add(harmonics, true);
+      }
+
+      void
+      add_until_negligible(const int first, const int sense)
+      {
+        const double e = request.elements.e, enough = 3 + 0.5 / decay_rate(e);
+        const double turns = frequency(0) * problem.worldline.period() / (2 * pi);
+        const int    width = pack_width;
+        for (int k = 0, n_negligible = 0; n_negligible < enough; k += width)
+          {
+            if (k > 10 * (expected + turns) + 100)
+              throw std::runtime_error("The sum over the harmonics of the mode " +
+                                       request.mode.name() + " does not converge.");
+            const double done = std::min(1., k / expected);
+            report_progress(request.mode.m == 0 ? done : sense > 0 ? 0.6 * done : 0.6 + 0.4 * done);
+
+            std::vector<int> harmonics;
+            for (int lane = 0; lane < width; ++lane)
+              harmonics.push_back(first + sense * (k + lane));
+            // Rounding errors peak at omega = 0, and change slowly past it.
+            const bool check = !is_safe || k % (8 * width) == 0 || (sense < 0 && k < turns + width);
+            // Up to the frequency -m Omega_phi the harmonics can grow again.
+            const bool in_tail =
+              sense > 0 || k + width > 2 * turns || std::pow(e, k + width) < tolerance;
+            for (const Sizes &sizes : add(harmonics, check))
+              n_negligible = excess(sizes) < 1 && in_tail ? n_negligible + 1 : 0;
+          }
+      }
+
+      /// For m = 0 the harmonic -n is the conjugate of n.
+      Complex
+      entry(const std::size_t k) const
+      {
+        const Complex z(total[k].real().high, total[k].imag().high);
+        if (!std::isfinite(std::norm(z)))
+          throw std::runtime_error("A harmonic of the mode " + request.mode.name() +
+                                   " is not finite.");
+        return request.mode.m == 0 ? 2 * z.real() : z;
+      }
+
+      ModeSolution
+      unpack() const
+      {
+        ModeSolution solution;
+        solution.mode                 = request.mode;
+        solution.profile              = request.profile;
+        solution.retarded_time_offset = request.retarded_time_offset;
+
+        const unsigned int n = problem.fields.size(), n_times = request.times.size();
+        const double advance = problem.worldline.azimuthal_frequency() * problem.worldline.period();
+        for (unsigned int j = 0; j < n_times; ++j)
+          {
+            const WorldlinePoint &point = problem.points[j];
+            const Complex         phase =
+              phase_factor(request.mode.m * (point.phi - (2 * j > n_times ? advance : 0)));
+            const std::size_t first = j * problem.sample_size();
+            FieldState        u;
+            for (unsigned int i = 0; i < n; ++i)
+              {
+                u.value[problem.fields[i]] = phase * entry(first + i);
+                u.d_t[problem.fields[i]]   = phase * entry(first + n + i) / point.r;
+                u.d_x[problem.fields[i]]   = phase * entry(first + 2 * n + i) / point.r;
+              }
+            Sample &sample     = solution.steady.emplace_back();
+            sample.at_particle = to_hbar(u, point.f());
+            sample.at_particle.add(side_of(j) == 0 ? 0.5 : -0.5, problem.source.jump(point));
+            if (request.mode.l < 2)
+              continue;
+            FieldValues far{};
+            far[problem.fields.back()] = phase * entry(first + 3 * n + 1);
+            sample.strain              = strain(request.mode.l, far);
+            sample.horizon             = phase * entry(first + 3 * n) / problem.master_denominator;
+          }
+
+        std::size_t k = n_times * problem.sample_size();
+        for (ProfilePoint &point : solution.profile)
           {
             FieldValues u{};
-            for (unsigned int i = 0; i < n; ++i)
-              u[fields[i]] =
-                with_conjugate(phase_factor(wave_number * side.rho[j]) * rounded(v[j](i, 0)));
-            const FieldValues hbar = to_hbar(u, side.f[j]);
-            for (const unsigned int i : fields)
-              solution.profile[side.first_node + j].retarded[i] += hbar[i];
+            for (const unsigned int i : problem.fields)
+              u[i] = entry(k++);
+            point.retarded = to_hbar(u, metric_f(point.radius));
           }
+        return solution;
       }
 
-      const Problem                                                 &problem;
-      const std::vector<unsigned int>                                fields;
-      const unsigned int                                             n;
-      const PointSource                                              source;
-      const Geodesic<Real>                                           orbit;
-      std::map<unsigned int, std::vector<BasicWorldlinePoint<Real>>> points_by_count;
-      std::vector<BasicWorldlinePoint<Real>>                         samples;
+      unsigned int
+      side_of(const unsigned int j) const
+      {
+        const unsigned int mirrored = std::min<unsigned int>(j, request.times.size() - j);
+        return std::ranges::binary_search(problem.sides[0].samples, mirrored) ? 0 : 1;
+      }
+
+      void
+      add_static_part(ModeSolution &solution) const
+      {
+        // In t the strip of analyticity is narrower by dt/ds at periastron, or a little more.
+        const double e = request.elements.e;
+        const double n =
+          (56 + 3 * request.level) / (std::min(problem.outline.strip, 2.5) * (1 - e));
+        const StaticMultipole multipole(
+          request.mode.l, problem.worldline.sample(e > 0 ? unsigned(n) : 1), request.convention);
+        solution.alpha = multipole.alpha;
+        for (unsigned int j = 0; j < problem.points.size(); ++j)
+          solution.steady[j].at_particle.add(1.,
+                                             multipole.evaluate(side_of(j), problem.points[j].r));
+        for (const unsigned int side : {0, 1})
+          for (const unsigned int j : problem.sides[side].profile)
+            for (const FieldValues value =
+                   multipole.evaluate(side, request.profile[j].radius).value;
+                 const unsigned int i : problem.fields)
+              solution.profile[j].retarded[i] += value[i];
+      }
+
+      const HarmonicRequest                               &request;
+      const HarmonicProblem                                problem;
+      const std::array<std::unique_ptr<HarmonicSolver>, 2> solvers;
+      const double                                         accuracy, tolerance, expected;
+      std::vector<std::complex<DoubleDouble>>              total;
+
+      /// Of any harmonic so far.
+      Sizes largest{};
+
+      /// Whether the last pack had digits to spare in double precision.
+      bool is_safe = false;
     };
-
-    /// Gauge modes give the operator a pole at omega = 0. The conserved source cancels it, but it
-    /// magnifies rounding errors by this factor (a bound on what was measured).
-    double
-    rounding_gain(const double p, const double omega)
-    {
-      return 1e-2 / square(p * omega * omega);
-    }
-
-    /// With 50 digits. At a resonance even they fail; the result is continuous there, and is
-    /// taken as the mean of two orbits on either side.
-    double
-    add_slow_harmonic(const Problem         &problem,
-                      const OrbitalElements &elements,
-                      const int              harmonic,
-                      ModeSolution          &solution)
-    {
-      const auto [p, e]                  = elements;
-      const unsigned int      refinement = e > 0 ? 4 : 1;
-      HarmonicSolver<Precise> solver(problem, p, e);
-      if (rounding_gain(p, double(solver.frequency(harmonic))) < 1e36)
-        return solver.add(harmonic, refinement, solution);
-      double size = 0;
-      for (const double offset : {-2e-7, 2e-7})
-        size += HarmonicSolver<Precise>(problem, Precise(p) + offset * (p - 6 - 2 * e), e)
-                  .add(harmonic, refinement, solution, 0.5);
-      return size;
-    }
-
-    void
-    add_static_part(const Problem           &problem,
-                    const Worldline         &worldline,
-                    const MonopoleConvention convention,
-                    ModeSolution            &solution)
-    {
-      std::vector<WorldlinePoint> points;
-      for (const double t : problem.request.times)
-        points.push_back(worldline.at(t));
-      const StaticMultipole multipole(problem.mode.l, worldline.sample(2 * problem.n_samples),
-                                      convention);
-      solution.alpha = multipole.alpha;
-      for (const unsigned int side : {0, 1})
-        {
-          for (unsigned int j = 0; j < points.size(); ++j)
-            solution.steady[j].at_particle.add(0.5, multipole.evaluate(side, points[j].r));
-          for (unsigned int j = 0; j < problem.sides[side].sigma.size(); ++j)
-            {
-              ProfilePoint &point = solution.profile[problem.sides[side].first_node + j];
-              point.retarded      = multipole.evaluate(side, point.radius).value;
-            }
-        }
-    }
   } // namespace
+
+  ModeSolution
+  sum_harmonics(const HarmonicRequest &request)
+  {
+    const FlushDenormals flush;
+    return HarmonicSum(request).solve();
+  }
 
   double
   harmonic_sum_seconds(const Mode            &mode,
                        const OrbitalElements &elements,
                        const double           accuracy,
-                       unsigned int)
+                       const unsigned int     n_times)
   {
-    const double n = GeodesicWorldline(elements).resolving_sample_count(1e-4 * accuracy);
-    return (mode.l + 0.2) * (0.01 + 3e-5 * n) * n;
+    // Fits to timings, good to a factor of three. Each harmonic sweeps every field's solution.
+    const auto [p, e]      = elements;
+    const double tolerance = field_tolerance(elements, accuracy);
+    const double each      = 2e-4 + 1e-6 * n_times + 1.7e-5 * square(double(mode.fields().size()));
+    const double count = expected_harmonics(mode, elements, tolerance) * (mode.m == 0 ? 0.6 : 1);
+
+    // 31 digits take six times as long as 16, and one harmonic to 50 digits takes seconds.
+    const double rounding = 1e-15 * std::pow(mode.parity() == Parity::even ? 4 : 2, mode.l) *
+                            std::pow(std::max(1., (1 + e) / (1 - e) / 4), mode.l / 2.);
+    const bool   is_doubled = rounding > tolerance * std::min(1., decay_rate(e)) / 2;
+    const double precession = 3 * std::pow(1 - e * e, 1.5) / std::pow(p, 2.5);
+    const bool   has_slow =
+      e > 0 && mode.m == 1 &&
+      pole_gain(mode, elements, precession) * doubled_precision > 1e2 * tolerance;
+    return each * (pack_width / 2. + count) * (is_doubled ? 6 : 1) * 8 / pack_width +
+           (has_slow ? 1.5 : 0);
   }
 
   bool
-  harmonic_sum_reaches(const Mode &mode, const OrbitalElements &, double)
+  harmonic_sum_reaches(const Mode &mode, const OrbitalElements &elements, const double accuracy)
   {
-    return mode.l < 2;
-  }
-
-  ModeSolution
-  sum_harmonics(const HarmonicRequest &request)
-  {
-    const Mode             &mode     = request.mode;
-    const OrbitalElements   elements = request.elements;
-    const GeodesicWorldline worldline(elements);
-    const unsigned int      n_samples =
-      worldline.is_circular()
-             ? 1
-             : 2 * ((worldline.resolving_sample_count(1e-4 * request.accuracy) * (8 + request.level) +
-                15) /
-               16);
-    Problem      problem{mode, n_samples, 0.2 + 1. / (request.level + 12), {}, request};
-    ModeSolution solution;
-    solution.mode = mode;
-    solution.steady.resize(request.times.size());
-    solution.profile              = request.profile;
-    solution.retarded_time_offset = request.retarded_time_offset;
-
-    const double r_min = worldline.at(0).r;
-    bool         inner = true;
-    for (const ProfilePoint &point : request.profile)
-      {
-        ProfileSide &side = problem.sides[inner ? 0 : 1];
-        side.sigma.push_back(2 / point.radius);
-        side.f.push_back(metric_f(point.radius));
-        side.rho.push_back(point.radius <= 2
-                             ? (std::isfinite(point.time) ? point.time : tortoise(r_min))
-                             : tortoise(point.radius) + (inner ? point.time : -point.time));
-        problem.sides[1].first_node += inner ? 1 : 0;
-        inner = inner && point.radius < r_min * (1 - 1e-10);
-      }
-
-    if (mode.m == 0 && mode.l < 2)
-      add_static_part(problem, worldline, request.convention, solution);
-
-    HarmonicSolver<long double> solver(problem, elements.p, elements.e);
-    const double                accuracy     = std::max(1e-3 * request.accuracy, 1e-14);
-    const auto                  add_harmonic = [&](const int harmonic) {
-      throw_if_interrupted();
-      const double gain = rounding_gain(elements.p, double(solver.frequency(harmonic)));
-      if (gain * std::numeric_limits<long double>::epsilon() > accuracy)
-        return add_slow_harmonic(problem, elements, harmonic, solution);
-      const unsigned int refinement =
-        (gain > 1e3 ? 2 : 1) + (3 * std::abs(harmonic) + problem.n_samples / 2) / problem.n_samples;
-      return solver.add(harmonic, elements.e > 0 ? refinement : 1, solution);
-    };
-
-    if (mode.m != 0)
-      add_harmonic(0);
-    if (worldline.is_circular())
-      return solution;
-
-    // The fields are of order 1; near a circular orbit the dissipative force is (1/r)^(5/2) of
-    // theirs.
-    const double negligible =
-      std::max(accuracy * std::max(elements.e, std::pow(elements.p, -2.5)), 1e-15);
-    for (const int sense : mode.m == 0 ? std::vector{1} : std::vector{1, -1})
-      for (int k = 1, n_negligible = 0; n_negligible < 3; ++k)
-        {
-          if (k > 8 * int(problem.n_samples))
-            throw std::runtime_error("The sum over the harmonics of the mode " + mode.name() +
-                                     " does not converge.");
-          const double size = add_harmonic(sense * k);
-          // Up to the frequency -Omega_phi the harmonics can grow again.
-          const bool in_tail = sense > 0 || solver.frequency(-k) < -solver.frequency(0) ||
-                               std::pow(elements.e, k) < negligible;
-          n_negligible = size < negligible && in_tail ? n_negligible + 1 : 0;
-        }
-    return solution;
+    // The outer solutions cancel most in the profile at periastron.
+    constexpr int largest_tested_l = 10;
+    const double  cancellation     = std::pow((1 + elements.e) / (1 - elements.e), mode.l + 3);
+    return mode.l < 2 ||
+           (mode.l <= largest_tested_l && cancellation * doubled_precision < 1e-4 * accuracy);
   }
 } // namespace gsf

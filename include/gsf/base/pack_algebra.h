@@ -35,12 +35,18 @@ namespace gsf
     return pack;
   }
 
+  /// |z|^2, in both lanes of each mode.
+  inline Pack
+  squared_modulus(const Pack &z)
+  {
+    const Pack squares = z * z;
+    return permuted<0, 0>(squares) + permuted<1, 1>(squares);
+  }
+
   inline Pack
   reciprocal(const Pack &z)
   {
-    const Pack squares = z * z;
-    return -ImaginaryFactor::unit().signed_parts * z /
-           (permuted<0, 0>(squares) + permuted<1, 1>(squares));
+    return -ImaginaryFactor::unit().signed_parts * z / squared_modulus(z);
   }
 
   Matrix<Pack>

@@ -2,6 +2,7 @@
 
 #include <gsf/base/dense.h>
 #include <gsf/physics/field_equations.h>
+#include <gsf/solvers/radial_equation.h>
 
 #include <algorithm>
 #include <limits>
@@ -12,9 +13,8 @@ namespace gsf
    * The homogeneous solutions of frequency omega != 0 that are regular on the future horizon
    * (h = -1) or at future null infinity (h = +1), in any precision.
    *
-   * With u = exp(i omega (h x - t)) v and sigma = 2/r, v obeys an equation with polynomial
-   * coefficients. A power series at the boundary starts v, and Taylor series carry it on. The
-   * solutions are made orthonormal at each step up to the libration region; they grow at
+   * They obey radial_equation(). A power series at the boundary starts v, and Taylor series carry
+   * it on. The solutions are made orthonormal at each step up to the libration region; they grow at
    * different rates and would otherwise become dependent.
    */
   template <typename Real>
@@ -36,7 +36,13 @@ namespace gsf
       , omega(omega)
       , h(h)
     {
-      build_equation(mode);
+      for (const auto &[row, column, derivative, wave, polynomial] : radial_equation(mode, h))
+        {
+          entries.push_back({row, column, derivative, {}});
+          for (unsigned int j = 0; j < polynomial.size(); ++j)
+            entries.back().polynomial[j] =
+              (wave ? Number(0, h * omega) : Number(1)) * Real(polynomial[j]);
+        }
       const double frequency = std::abs(double(omega));
 
       // At infinity the series is asymptotic, with a smallest term of exp(-2 omega r).
@@ -48,7 +54,7 @@ namespace gsf
         add_patch(0, std::min({2 * frequency / (0.7 * digits + 6), 0.02, sigma_near}), 1, start,
                   {});
       else
-        add_patch(1, 1 - 0.25 / std::max(1., frequency), 2, start, {});
+        add_patch(1, 1 - 0.25 / std::max(1., frequency), 1, start, {});
 
       while (h * patches.back().end < h * sigma_far)
         {
@@ -132,77 +138,6 @@ namespace gsf
       return std::min<std::size_t>(after - patches.begin(), patches.size() - 1);
     }
 
-    void
-    add_entry(const unsigned int           row,
-              const unsigned int           column,
-              const int                    derivative,
-              const Number                &factor,
-              const std::array<double, 5> &powers)
-    {
-      auto entry = std::ranges::find_if(entries, [&](const Entry &e) {
-        return e.row == row && e.column == column && e.derivative == derivative;
-      });
-      if (entry == entries.end())
-        entry = entries.insert(entry, {row, column, derivative, {}});
-      for (unsigned int j = 0; j < powers.size(); ++j)
-        entry->polynomial[j] += factor * Real(powers[j]);
-    }
-
-    /// The field equations times f/w, where f = 1 - sigma and w = -dsigma/dx = sigma^2 f / 2.
-    void
-    build_equation(const Mode &mode)
-    {
-      const Number one(1), wave(0, h * omega);
-      for (unsigned int i = 0; i < n; ++i)
-        {
-          // f (2 i omega h v' - (w v')')
-          add_entry(i, i, 2, one, {0, 0, -0.5, 1, -0.5});
-          add_entry(i, i, 1, one, {0, -1, 2.5, -1.5});
-          add_entry(i, i, 1, wave, {2, -2});
-        }
-      const auto fields = mode.fields();
-      for (const EquationTerm &term : equation_terms)
-        {
-          const unsigned int row    = std::ranges::find(fields, term.row) - fields.begin();
-          const unsigned int column = std::ranges::find(fields, term.column) - fields.begin();
-          if (row == n || column == n)
-            continue;
-          const auto [c0, c1, c2] = term.polynomial(mode.l);
-          if (term.kind == EquationTerm::potential) // f c v / 2
-            add_entry(row, column, 0, one, {c0 / 2, c1 / 4 - c0 / 2, c2 / 8 - c1 / 4, -c2 / 8});
-          else if (term.kind == EquationTerm::gradient) // f c (i omega h v - w v') / 2
-            {
-              add_entry(row, column, 0, wave, {c0 / 2, -c0 / 2});
-              add_entry(row, column, 1, one, {0, 0, -c0 / 4, c0 / 2, -c0 / 4});
-            }
-          else // c (w v' - i omega (1 + h) v) / 2
-            {
-              add_entry(row, column, 0, wave, {h > 0 ? -c0 : 0.});
-              add_entry(row, column, 1, one, {0, 0, c0 / 4, -c0 / 4});
-            }
-        }
-    }
-
-    /// The equation in the variable of a patch.
-    std::vector<Entry>
-    recentred(const Real &centre, const Real &length) const
-    {
-      std::vector<Entry> local = entries;
-      for (Entry &entry : local)
-        {
-          Polynomial &p = entry.polynomial;
-          for (unsigned int j = 0; j + 1 < p.size(); ++j)
-            for (unsigned int k = p.size() - 1; k > j; --k)
-              p[k - 1] += centre * p[k];
-          Real scale = entry.derivative == 2   ? Real(1)
-                       : entry.derivative == 1 ? length
-                                               : Real(length * length);
-          for (unsigned int j = 0; j < p.size(); ++j, scale *= length)
-            p[j] *= scale;
-        }
-      return local;
-    }
-
     /// @p vanishing is the number of leading orders of the equation that vanish at the centre.
     void
     add_patch(const double          centre,
@@ -211,7 +146,10 @@ namespace gsf
               const Matrix<Number> &start,
               const Matrix<Number> &change)
     {
-      const std::vector<Entry>    local = recentred(Real(centre), Real(end) - Real(centre));
+      std::vector<Entry> local = entries;
+      for (Entry &entry : local)
+        entry.polynomial = recentred(entry.polynomial, entry.derivative, Real(centre),
+                                     Real(Real(end) - Real(centre)));
       std::vector<Matrix<Number>> series(vanishing == 0 ? 2 : 1, Matrix<Number>(n, n));
       for (unsigned int k = 0; k < series.size(); ++k)
         for (unsigned int j = 0; j < n; ++j)
@@ -221,7 +159,7 @@ namespace gsf
         {
           const int k = int(series.size());
           if (k > 1000)
-            throw std::runtime_error("A radial series of the l < 2 modes does not converge.");
+            throw std::runtime_error("A radial series does not converge.");
           Matrix<Number>      sum(n, n);
           std::vector<Number> leading(n, Number(0));
           for (const auto &[row, column, derivative, polynomial] : local)
