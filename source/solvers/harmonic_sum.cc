@@ -221,9 +221,10 @@ namespace gsf
         const double e = request.elements.e, enough = 3 + 0.5 / decay_rate(e);
         const double turns = frequency(0) * problem.worldline.period() / (2 * pi);
         const int    width = pack_width;
-        for (int k = 0, n_negligible = 0; n_negligible < enough; k += width)
+        // Each level goes a pack further past the negligible ones, so that no two end alike.
+        for (int k = 0, n_negligible = 0; n_negligible < enough + request.level * width; k += width)
           {
-            if (k > 10 * (expected + turns) + 100)
+            if (k > 10 * (expected + turns) + 100 + request.level * width)
               throw std::runtime_error("The sum over the harmonics of the mode " +
                                        request.mode.name() + " does not converge.");
             const double done = std::min(1., k / expected);

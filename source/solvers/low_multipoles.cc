@@ -13,8 +13,10 @@ namespace gsf
   {
     HarmonicRequest request{mode, worldline.elements().value(), {}, 0, {}, resolution.accuracy};
     request.convention = convention;
-    // Successive levels of a plan have successive degrees.
-    request.level = int(mesh.grid.degree % 4);
+    // Successive levels of a plan have successive degrees, and their accuracy holds the level
+    // already.
+    request.level = int(mesh.grid.degree % 2);
+    request.accuracy *= request.level == 0 ? 0.2 : 1;
     for (unsigned int j = 0; j < resolution.n_samples; ++j)
       request.times.push_back(worldline.period() * j / resolution.n_samples);
 

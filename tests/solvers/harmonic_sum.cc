@@ -91,7 +91,7 @@ TEST(HarmonicSum, LanesAgreeWithTheScalarBasis)
       RadialSweep<Pack> sweep(mode, h);
       sweep.run(omega, {0.2}, 0.2, 0.3, 1e-16);
       std::vector<SplitComplex<Pack>> amplitudes(7, {broadcast(1), broadcast(0.5)}), u;
-      sweep.add(0, {broadcast(1), {}}, amplitudes.data());
+      sweep.add(0, {broadcast(1), Pack{}}, amplitudes.data());
       const auto boundary = sweep.extend();
       sweep.extended_solution({10.}, u);
       for (unsigned int lane = 0; lane < pack_width; ++lane)
