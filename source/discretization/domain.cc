@@ -98,9 +98,12 @@ namespace gsf
   OrbitExtent::OrbitExtent(const Worldline &worldline)
     : r_min(worldline.at(0).r)
     , r_max(r_min)
-    , mean_angular_velocity(std::abs(worldline.azimuthal_frequency()))
+    , mean_angular_velocity(std::abs(worldline.is_periodic() ? worldline.azimuthal_frequency()
+                                                             : worldline.at(0).angular_velocity()))
   {
-    for (const WorldlinePoint &point : worldline.sample(worldline.is_circular() ? 1 : 256))
+    for (const WorldlinePoint &point : worldline.is_periodic()
+                                         ? worldline.sample(worldline.is_circular() ? 1 : 256)
+                                         : std::vector{worldline.at(0)})
       {
         r_min                = std::min(r_min, point.r);
         r_max                = std::max(r_max, point.r);

@@ -7,6 +7,13 @@ namespace gsf
 {
   namespace
   {
+    void
+    check_element_count(const std::size_t n_graded)
+    {
+      if (n_graded > 2000)
+        throw InputError("The grid would need more than the limit of 2000 elements.");
+    }
+
     /// Positions of the particle that span the orbit.
     std::vector<double>
     particle_positions(const OrbitExtent &orbit)
@@ -142,8 +149,11 @@ namespace gsf
       };
       std::vector<double> distances{0.};
       while (distances.back() < length)
-        distances.push_back(distances.back() +
-                            step_at(distances.back() + step_at(distances.back()) / 2));
+        {
+          check_element_count(distances.size() / std::size_t(steps_per_element));
+          distances.push_back(distances.back() +
+                              step_at(distances.back() + step_at(distances.back()) / 2));
+        }
 
       const double count    = double(distances.size() - 1) / steps_per_element;
       const int    n        = std::max(1, int(std::ceil(count - slack)));
@@ -211,6 +221,7 @@ namespace gsf
     const double         tube_width = request.tube_width;
     const ElementDensity density(domain, orbit, request);
     Grid                 grid{domain, {domain.first()}, request.degree};
+    std::size_t          n_graded  = 0;
     const auto           extend_to = [&](const double end) {
       if (n_uniform > 0 && grid.edges.back() >= domain.a && end <= domain.b)
         append_uniform(grid.edges, end, (domain.b - domain.a) / n_uniform);
@@ -219,6 +230,7 @@ namespace gsf
           const double        begin = grid.edges.back();
           std::vector<double> between = end <= domain.particle ? graded_edges(end, begin, density)
                                                                          : graded_edges(begin, end, density);
+          check_element_count(n_graded += between.size() - 1);
           std::ranges::sort(between);
           grid.edges.insert(grid.edges.end(), between.begin() + 1, between.end());
         }

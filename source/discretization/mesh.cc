@@ -1,12 +1,15 @@
-// The mapping, the mesh and its tables share a file, because each deal.II file is slow to compile.
+// The mappings, the mesh and its tables share a file, because each deal.II file is slow to compile.
 #include <gsf/discretization/mesh.h>
 #include <gsf/discretization/mesh_tables.h>
+
+#include "discretization/scaling_mapping.h"
 
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/tria_description.h>
 
 #include <oneapi/tbb/task_arena.h>
 
+#include <mutex>
 #include <optional>
 
 namespace gsf
@@ -19,6 +22,13 @@ namespace gsf
     , position(position)
     , velocity(velocity)
   {
+  }
+
+  void
+  AleMapping::move_particle(const double new_position, const double new_velocity)
+  {
+    position = new_position;
+    velocity = new_velocity;
   }
 
   double
@@ -58,38 +68,97 @@ namespace gsf
             map((cell->vertex(0) + cell->vertex(1)) / 2)};
   }
 
-  Mesh::Mesh(const Grid &grid)
-    : element(grid.degree)
-    , quadrature(grid.degree + 1)
+  ScalingMapping::ScalingMapping(ScalingGrid grid)
+    : MappingQ<1>(2)
+    , grid(std::move(grid))
   {
-    std::vector<Point<1>> vertices;
-    for (const double edge : grid.edges)
-      vertices.emplace_back(edge);
-    std::vector<CellData<1>> cells(grid.n_elements());
+  }
+
+  void
+  ScalingMapping::move_particle(const ScalingGrid::Motion &motion)
+  {
+    grid.move_edges(motion, edges);
+  }
+
+  double
+  ScalingMapping::grid_velocity(const double xi) const
+  {
+    const auto e = std::min<std::size_t>(std::size_t(xi), edges.size() - 2);
+    return std::lerp(edges[e].velocity, edges[e + 1].velocity, xi - double(e));
+  }
+
+  std::unique_ptr<Mapping<1>>
+  ScalingMapping::clone() const
+  {
+    return std::make_unique<ScalingMapping>(*this);
+  }
+
+  bool
+  ScalingMapping::preserves_vertex_locations() const
+  {
+    return false;
+  }
+
+  boost::container::small_vector<Point<1>, 2>
+  ScalingMapping::get_vertices(const Triangulation<1>::cell_iterator &cell) const
+  {
+    return {Point<1>(edges[cell->index()].position), Point<1>(edges[cell->index() + 1].position)};
+  }
+
+  std::vector<Point<1>>
+  ScalingMapping::compute_mapping_support_points(const Triangulation<1>::cell_iterator &cell) const
+  {
+    const auto vertices = get_vertices(cell);
+    return {vertices[0], vertices[1], (vertices[0] + vertices[1]) / 2};
+  }
+
+  Mesh::Mesh(const Grid &grid)
+    : Mesh(grid.edges, grid.degree)
+  {
+  }
+
+  Mesh::Mesh(const std::vector<double> &edges, const unsigned int degree)
+    : element(degree)
+    , quadrature(degree + 1)
+  {
+    std::vector<Point<1>>    vertices(edges.begin(), edges.end());
+    std::vector<CellData<1>> cells(edges.size() - 1);
     for (unsigned int e = 0; e < cells.size(); ++e)
       cells[e].vertices = {e, e + 1};
     triangulation.create_triangulation(vertices, cells, SubCellData());
   }
 
-  MeshTables::MeshTables(const Grid &grid)
-    : grid(grid)
-    , nodes_per_element(grid.degree + 1)
-    , derivative(nodes_per_element, nodes_per_element)
+  const UnitElement &
+  UnitElement::of_degree(const unsigned int degree)
   {
-    const Mesh mesh(grid);
-    weights = mesh.quadrature.get_weights();
+    static std::mutex                          mutex;
+    static std::map<unsigned int, UnitElement> elements;
+    const std::scoped_lock                     lock(mutex);
+    if (elements.contains(degree))
+      return elements.at(degree);
+
+    const Mesh         mesh({0, 1}, degree);
+    const unsigned int n = degree + 1;
+    UnitElement        unit{n, {n, n}, {}, mesh.quadrature.get_weights()};
     for (const Point<1> &point : mesh.quadrature.get_points())
-      unit_points.push_back(point[0]);
+      unit.unit_points.push_back(point[0]);
 
     // The diagonal comes from the row sum, so that a constant has no derivative to rounding.
-    for (unsigned int i = 0; i < nodes_per_element; ++i)
-      for (unsigned int j = 0; j < nodes_per_element; ++j)
+    for (unsigned int i = 0; i < n; ++i)
+      for (unsigned int j = 0; j < n; ++j)
         if (j != i)
           {
-            derivative(i, j) = mesh.element.shape_grad(j, mesh.quadrature.point(i))[0];
-            derivative(i, i) -= derivative(i, j);
+            unit.derivative(i, j) = mesh.element.shape_grad(j, mesh.quadrature.point(i))[0];
+            unit.derivative(i, i) -= unit.derivative(i, j);
           }
+    return elements[degree] = unit;
+  }
 
+  MeshTables::MeshTables(const Grid &grid)
+    : UnitElement(of_degree(grid.degree))
+    , grid(grid)
+  {
+    const Mesh        mesh(grid);
     const double      displacement = grid.domain.fold_distance() / 2;
     const AleMapping  centred(grid.domain, grid.domain.particle, 0);
     const AleMapping  displaced(grid.domain, grid.domain.particle + displacement, 0);

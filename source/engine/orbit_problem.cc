@@ -1,7 +1,7 @@
 #include <gsf/engine/orbit_problem.h>
-#include <gsf/solvers/frequency_domain.h>
-#include <gsf/solvers/low_multipoles.h>
-#include <gsf/solvers/time_domain.h>
+
+#include "solvers/scaling_plan.h"
+#include "solvers/solver.h"
 
 #include <boost/format.hpp>
 
@@ -12,30 +12,6 @@ namespace gsf
 {
   namespace
   {
-    std::unique_ptr<const Worldline>
-    make_worldline(const Settings &settings)
-    {
-      try
-        {
-          auto worldline = WorldlineRegistry::create(settings.worldline, settings.orbits[0],
-                                                     settings.worldline_options);
-          if (!(worldline->period() > 0 && std::isfinite(worldline->period()) &&
-                worldline->at(0).r > 2))
-            throw InputError(
-              "The worldline needs a finite period, and must stay outside the horizon.");
-          return worldline;
-        }
-      catch (const InputError &error)
-        {
-          const double e = settings.orbits[0].e;
-          throw settings.error({settings.worldline != "geodesic" ? "Orbit/Worldline"
-                                : e < 0 || e > 0.95              ? "Orbit/Eccentricity"
-                                                                 : "Orbit/Semi-latus rectum",
-                                "Orbit/Radius", "Orbit/List"},
-                               error.what());
-        }
-    }
-
     double
     thread_seconds()
     {
@@ -45,44 +21,89 @@ namespace gsf
     }
   } // namespace
 
-  OrbitProblem::OrbitProblem(const Settings &all_settings, const int index, GridMap)
+  OrbitProblem::OrbitProblem(const Settings &all_settings, const int index, const GridMap map)
     : index(index)
     , settings(all_settings.for_orbit(index))
-    , worldline(make_worldline(settings))
-    , plan(settings, *worldline)
+    , worldline(settings.make_worldline())
+    , plan(settings, *worldline, map)
   {
+    for (const auto &[name, factory] : solver_factories())
+      if (std::shared_ptr<const Solver> solver = factory(*plan.goal))
+        solvers.push_back(std::move(solver));
+
+    // The grids of the lowest l reach farthest, and those of the highest are finest.
+    for (int l = 0; l <= plan.first_l_max; ++l)
+      if (plan.manual || !settings.modes.empty() || l == 2 || l == plan.first_l_max)
+        for (const int level : {1, 0})
+          check_limits(l, level);
+  }
+
+  const Solver &
+  OrbitProblem::solver_for(const int l) const
+  {
+    const Mode    top{l, l};
+    const Solver *cheapest = nullptr;
+    const auto    price    = [&](const Solver &solver) {
+      try
+        {
+          return solver.cost({&top, 1}, 1) * std::ceil((l + 1.) / solver.pack_size());
+        }
+      catch (const InputError &)
+        {
+          return std::numeric_limits<double>::infinity();
+        }
+    };
+    for (const auto &solver : solvers)
+      if (solver->takes(l) && (cheapest == nullptr || price(*solver) < price(*cheapest)))
+        cheapest = solver.get();
+    if (cheapest == nullptr)
+      throw settings.error({"Method/Modes"},
+                           "No solver takes l = " + std::to_string(l) + " on this orbit.");
+    return *cheapest;
   }
 
   void
   OrbitProblem::check_limits(const int l, const int level) const
   {
-    plan.resolution({l, l}, level);
+    if (const std::vector<Mode> modes = plan.modes(l); !modes.empty())
+      solver_for(l).cost({modes.data(), 1}, level);
   }
 
   std::string
   OrbitProblem::describe_grids() const
   {
-    std::string text;
-    text += str(
-      boost::format(
-        "Grid: x from %.4g to %.4g %s, particle at xi = %.4g\n%5s %6s %9s %7s %10s %11s\n") %
-      plan.domain.a % plan.domain.b %
-      (plan.domain.has_layers ? "between hyperboloidal layers" : "with Sommerfeld conditions") %
-      plan.domain.particle % "l" % "modes" % "elements" % "degree" % "time step" % "run length");
-
+    const Domain &domain = plan.domain;
+    std::string   text =
+      plan.goal->map == GridMap::scaling
+          ? "Grid: scaling with the particle's radius, out to null infinity\n"
+          : str(boost::format("Grid: x from %.4g to %.4g %s, particle at xi = %.4g\n") % domain.a %
+                domain.b %
+                (domain.has_layers ? "between hyperboloidal layers" : "with Sommerfeld conditions") %
+                domain.particle);
+    text += "    l  modes  elements  degree  time step  run length\n";
     for (int l = 0; l <= plan.first_l_max; ++l)
       if (const std::vector<Mode> modes = plan.modes(l); !modes.empty())
-        {
-          const Resolution r = plan.resolution(modes[0], 1);
-          text += str(boost::format("%5d %6d ") % l % modes.size());
-          text += l < 2 ? "   by series, in the frequency domain"
-                        : str(boost::format("%9d %7d") % r.grid.n_elements() % r.grid.degree);
-          if (l >= 2 && !settings.frequency_domain)
-            text +=
-              str(boost::format(" %10.3g %11.0f") % r.time_step() % plan.expected_end_time(l, r));
-          text += "\n";
-        }
+        text +=
+          str(boost::format("%5d %6d %s\n") % l % modes.size() % solver_for(l).describe(modes[0]));
     return text;
+  }
+
+  PlaneMetric
+  OrbitProblem::plane_metric(std::vector<ModeSolution> solutions) const
+  {
+    const double omega = worldline->is_circular() ? worldline->azimuthal_frequency() : 0;
+    if (plan.goal->map == GridMap::quadratic)
+      return {plan.domain, std::move(solutions), omega};
+
+    // All l have the same slice.
+    const ScalingGrid        grid = choose_scaling_grid(scaling_request(*plan.goal, {2, 2}, 1));
+    const double             r_p  = worldline->at(0).r;
+    const PlaneMetric::Slice slice{[=](const double r) { return ScalingGrid::coordinate(r_p, r); },
+                                   [=](const double r) { return grid.height(r_p, r); }};
+    for (ModeSolution &solution : solutions)
+      for (ProfilePoint &point : solution.profile)
+        point.coordinate = slice.coordinate(point.radius);
+    return {slice, std::move(solutions), omega};
   }
 
   unsigned int
@@ -97,7 +118,8 @@ namespace gsf
   {
     std::call_once(observer_is_built, [&] {
       built_observer = std::make_unique<ModeObserver>(
-        *worldline, worldline->is_circular() ? 1 : settings.n_phases * phase_stride());
+        *worldline, worldline->is_circular() ? 1 : settings.n_phases * phase_stride(),
+        plan.goal->sampling);
     });
     return *built_observer;
   }
@@ -106,27 +128,27 @@ namespace gsf
   OrbitProblem::tasks(const std::vector<Mode> &modes, const int level) const
   {
     std::vector<Task> list;
+    if (modes.empty())
+      return list;
+    const Solver &solver = solver_for(modes[0].l);
     for (const Parity parity : {Parity::even, Parity::odd})
       for (const Mode &mode : modes)
         if (mode.parity() == parity)
           {
-            if (list.empty() || list.back().modes.size() == modes_per_pack ||
+            if (list.empty() || list.back().modes.size() == solver.pack_size() ||
                 list.back().modes[0].parity() != parity ||
-                Plan::leader(list.back().modes[0]) != Plan::leader(mode))
+                pack_leader(list.back().modes[0]) != pack_leader(mode))
               list.push_back({index, level, {}});
             list.back().modes.push_back(mode);
           }
 
     for (Task &task : list)
-      task.cost =
-        plan.cost(task.modes[0], task.modes.size(), plan.resolution(task.modes[0], level));
+      task.cost = solver.cost(task.modes, level);
     return list;
   }
 
   std::vector<ModeSolution>
-  OrbitProblem::evolve_pack(const Task       &task,
-                            const Resolution &resolution,
-                            const MeshTables &mesh) const
+  OrbitProblem::solve(const Task &task) const
   {
     const SettlingTest test = [&](const Mode &mode, const SteadyState &latest,
                                   const SteadyState &earlier) {
@@ -138,40 +160,12 @@ namespace gsf
       return verdict;
     };
 
-    // The automatic step rests on an estimate of the spectrum, and gets two more tries.
-    const bool step_is_users = settings.time_step && task.level == 1;
-    return evolve_with_retries(
-      {task.modes, *worldline, observer().punctures, resolution, mesh}, test, step_is_users ? 0 : 2,
-      plan.manual ? std::numeric_limits<double>::infinity() : std::max(1e-3, plan.accuracy));
-  }
-
-  std::vector<ModeSolution>
-  OrbitProblem::solve(const Task &task) const
-  {
-    const double     start      = thread_seconds();
-    const Resolution resolution = plan.resolution(task.modes[0], task.level);
-    const MeshTables mesh(resolution.grid);
-
-    std::vector<ModeSolution> solutions;
-    if (task.modes[0].l < 2)
-      solutions = {
-        solve_low_multipole(task.modes[0], *worldline, resolution, mesh, settings.monopole)};
-    else if (settings.frequency_domain)
-      solutions = solve_directly({task.modes, *worldline, observer().punctures, resolution, mesh});
-    else
-      solutions = evolve_pack(task, resolution, mesh);
-
+    const double              start = thread_seconds();
+    std::vector<ModeSolution> solutions =
+      solver_for(task.modes[0].l).solve(task.modes, task.level, test);
     const double seconds = thread_seconds() - start;
     for (ModeSolution &solution : solutions)
-      {
-        solution.record.cpu_seconds = seconds / double(solutions.size());
-        // Level 0 is only ever compared with.
-        if (task.level == 0)
-          {
-            solution.history.clear();
-            solution.profile.clear();
-          }
-      }
+      solution.record.cpu_seconds = seconds / double(solutions.size());
     return solutions;
   }
 } // namespace gsf

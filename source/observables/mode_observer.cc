@@ -14,7 +14,7 @@ namespace gsf
     contribution_of(const Mode                        &mode,
                     const std::vector<WorldlinePoint> &phases,
                     const AtPhase                     &at_phase,
-                    const std::vector<WorldlinePoint> &samples,
+                    const Sampling::Table             &samples,
                     const AtSample                    &at_sample)
     {
       const EquatorialHarmonics harmonics(mode);
@@ -25,16 +25,18 @@ namespace gsf
           for (unsigned int a = 0; a < 3; ++a)
             result.force[a][k] = mode.multiplicity() * local[a].real();
         }
-      const double ut = mean_ut(samples);
-      for (unsigned int j = 0; j < samples.size(); ++j)
+      double proper_time = 0;
+      for (unsigned int j = 0; j < samples.points.size(); ++j)
         {
-          const WorldlinePoint &point = samples[j];
-          const auto            local = local_quantities(harmonics, point, at_sample(j));
-          const double weight         = mode.multiplicity() / (point.ut() * double(samples.size()));
-          result.h_uu += weight * ut * local[quantity::h_uu].real();
+          const WorldlinePoint &point  = samples.points[j];
+          const auto            local  = local_quantities(harmonics, point, at_sample(j));
+          const double          weight = mode.multiplicity() * samples.weights[j] / point.ut();
+          proper_time += samples.weights[j] / point.ut();
+          result.h_uu += weight * local[quantity::h_uu].real();
           result.loss[0] -= weight * point.f() * local[quantity::force_t].real();
           result.loss[1] -= weight * square(point.r) * local[quantity::force_phi].real();
         }
+      result.h_uu /= proper_time;
       return result;
     }
   } // namespace
@@ -79,16 +81,22 @@ namespace gsf
     h_uu += factor * other.h_uu;
   }
 
-  ModeObserver::ModeObserver(const Worldline &worldline, const unsigned int n_phases)
+  ModeObserver::ModeObserver(const Worldline                &worldline,
+                             const unsigned int              n_phases,
+                             std::shared_ptr<const Sampling> given)
     : worldline(worldline)
-    , punctures(worldline)
+    , sampling(given ? std::move(given)
+                     : std::make_shared<Sampling>(worldline, Sampling::equal_times))
+    , punctures(sampling)
     // A mean needs half the samples that interpolation needs.
-    , n_puncture_samples((worldline.resolving_sample_count(1e-7) * 3 + 1) / 2)
+    , n_puncture_samples((sampling->resolving_count(1e-7) * 3 + 1) / 2)
+    , equal_times(worldline, Sampling::equal_times)
   {
     for (unsigned int k = 0; k < n_phases; ++k)
       {
-        phase_times.push_back(worldline.time_at_anomaly(2 * pi * k / n_phases));
-        phase_points.push_back(worldline.at(phase_times.back()));
+        const double t = worldline.time_at_anomaly(2 * pi * k / n_phases);
+        phase_fractions.push_back(sampling->fraction(t));
+        phase_points.push_back(worldline.at(t));
         if (worldline.elements())
           phase_punctures.emplace_back(phase_points.back());
       }
@@ -97,26 +105,21 @@ namespace gsf
   const std::vector<WorldlinePoint> &
   ModeObserver::points(const unsigned int n) const
   {
-    const std::scoped_lock lock(mutex);
-    auto                  &table = point_tables[n];
-    if (table.empty())
-      table = worldline.sample(n);
-    return table;
+    return equal_times.table(n).points;
   }
 
   Contribution
   ModeObserver::observe(const Mode &mode, const SteadyState &steady) const
   {
     const auto interpolated = [&](const unsigned int k) {
-      const auto weights =
-        trigonometric_weights(steady.size(), phase_times[k] / worldline.period());
+      const auto weights = trigonometric_weights(steady.size(), phase_fractions[k]);
       FieldState state;
       for (unsigned int j = 0; j < steady.size(); ++j)
         state.add(weights[j], steady[j].at_particle);
       return state;
     };
     Contribution result =
-      contribution_of(mode, phase_points, interpolated, points(steady.size()),
+      contribution_of(mode, phase_points, interpolated, sampling->table(steady.size()),
                       [&](const unsigned int j) { return steady[j].at_particle; });
     result.flux = fluxes(mode, steady);
     return result;
@@ -132,61 +135,15 @@ namespace gsf
       };
     };
     return contribution_of(mode, phase_points, fields_of(phase_punctures),
-                           points(n_puncture_samples),
+                           sampling->table(n_puncture_samples),
                            fields_of(punctures.sample(n_puncture_samples)));
-  }
-
-  FluxValues
-  ModeObserver::fluxes(const Mode &mode, const SteadyState &steady) const
-  {
-    FluxValues flux{};
-    if (mode.l < 2)
-      return flux;
-
-    // Taking out exp(-i m Omega_phi t) instead of exp(-i m phi_p) leaves the harmonics of Omega_r.
-    const int    n         = int(steady.size());
-    const auto  &orbit     = points(n);
-    const double omega_phi = worldline.azimuthal_frequency(), omega_r = 2 * pi / worldline.period();
-    std::vector<Complex> strain, horizon;
-    for (int j = 0; j < n; ++j)
-      {
-        const Complex phase =
-          phase_factor(mode.m * (omega_phi * worldline.period() * j / n - orbit[j].phi));
-        strain.push_back(phase * steady[j].strain);
-        horizon.push_back(phase * steady[j].horizon);
-      }
-    strain  = fourier_amplitudes(strain);
-    horizon = fourier_amplitudes(horizon);
-
-    // The spectrum leans towards the frequency at periastron.
-    const double centre =
-      std::lerp(orbit[0].angular_velocity(), orbit[n / 2].angular_velocity(), 0.25);
-    const int lean = int(std::lround(mode.m * (centre - omega_phi) / omega_r));
-    for (int harmonic = lean - n / 2; harmonic < lean - n / 2 + n; ++harmonic)
-      {
-        // Martel, Phys. Rev. D 69, 044025. Each harmonic carries L/E = m/omega.
-        const double omega = mode.m * omega_phi + harmonic * omega_r;
-        if (std::abs(omega) < 1e-6 * std::abs(omega_phi))
-          continue;
-        const unsigned int k      = (harmonic % n + n) % n;
-        const double       weight = mode.parity() == Parity::even ? omega * omega : 4.;
-        const std::array   energy{std::norm(omega * strain[k]) / (16 * pi),
-                                tensor_eigenvalue(mode.l) * weight * std::norm(horizon[k]) /
-                                  (64 * pi)};
-        for (unsigned int end = 0; end < 2; ++end)
-          {
-            flux[end] += mode.multiplicity() * energy[end];
-            flux[2 + end] += mode.multiplicity() * energy[end] * mode.m / omega;
-          }
-      }
-    return flux;
   }
 
   Errors
   ModeObserver::compare(const Mode &mode, const SteadyState &a, const SteadyState &b) const
   {
     const EquatorialHarmonics harmonics(mode);
-    const auto               &orbit = points(a.size());
+    const auto               &orbit = sampling->table(a.size()).points;
     Errors                    errors{};
     for (unsigned int j = 0; j < a.size(); ++j)
       {
@@ -216,7 +173,7 @@ namespace gsf
   double
   ModeObserver::gauge_violation(const Mode &mode, const SteadyState &steady) const
   {
-    const auto &orbit     = points(steady.size());
+    const auto &orbit     = sampling->table(steady.size()).points;
     double      violation = 0;
     for (unsigned int j = 0; j < steady.size(); ++j)
       violation = std::max(violation, lorenz_violation(mode.l, orbit[j].r, steady[j].at_particle));

@@ -7,12 +7,15 @@ namespace gsf
 {
   namespace
   {
-    /// The polynomial of the element that holds @p rho.
+    /// The polynomial of the element that holds @p rho. Inside a cut grid's end, the field is
+    /// negligible.
     FieldValues
     interpolate(const ModeSolution &solution, const double rho)
     {
-      const auto       &profile = solution.profile;
-      const auto        n       = std::size_t(solution.record.degree) + 1;
+      const auto &profile = solution.profile;
+      if (rho < profile[0].coordinate - 1e-9 * std::abs(rho))
+        return {};
+      const auto        n = std::size_t(solution.record.degree) + 1;
       const std::size_t above =
         std::ranges::lower_bound(profile, rho, {}, &ProfilePoint::coordinate) - profile.begin();
       const std::size_t first = std::min(above, profile.size() - 1) / n * n,
@@ -35,7 +38,22 @@ namespace gsf
   PlaneMetric::PlaneMetric(const Domain             &domain,
                            std::vector<ModeSolution> solutions,
                            const double              angular_velocity)
-    : domain(domain)
+    : PlaneMetric({[=](const double r) { return domain.coordinate(r); },
+                   [=](const double r) { return std::abs(tortoise(r) - domain.coordinate(r)); }},
+                  std::move(solutions),
+                  angular_velocity)
+  {
+    if (!domain.has_layers)
+      {
+        slice.inner_radius = radius_at_tortoise(domain.a);
+        slice.outer_radius = radius_at_tortoise(domain.b);
+      }
+  }
+
+  PlaneMetric::PlaneMetric(Slice                     slice,
+                           std::vector<ModeSolution> solutions,
+                           const double              angular_velocity)
+    : slice(std::move(slice))
     , solutions(std::move(solutions))
     , angular_velocity(angular_velocity)
   {
@@ -45,20 +63,19 @@ namespace gsf
   PlaneMetric::inner_radius() const
   {
     // reconstruct_metric() divides by f.
-    return std::max(2.001, domain.has_layers ? 0. : radius_at_tortoise(domain.a));
+    return std::max(2.001, slice.inner_radius);
   }
 
   double
   PlaneMetric::outer_radius() const
   {
-    return domain.has_layers ? std::numeric_limits<double>::infinity()
-                             : radius_at_tortoise(domain.b);
+    return slice.outer_radius;
   }
 
   std::vector<PlaneMetric::Components>
   PlaneMetric::azimuthal_modes(const double r) const
   {
-    const double            f = metric_f(r), rho = domain.coordinate(r);
+    const double            f = metric_f(r), rho = slice.coordinate(r);
     std::vector<Components> modes;
     for (const ModeSolution &solution : solutions)
       {
@@ -89,7 +106,7 @@ namespace gsf
       entry = by_radius.emplace(r, azimuthal_modes(r)).first;
 
     // The grid's slice is at t = H, by when the pattern has turned by Omega H.
-    const double                     height = std::abs(tortoise(r) - domain.coordinate(r));
+    const double                     height = slice.time(r);
     std::array<double, names.size()> sum{};
     for (unsigned int m = 0; m < entry->second.size(); ++m)
       {

@@ -13,6 +13,18 @@ namespace gsf
       angular_factors[i] = all[i];
   }
 
+  std::array<double, n_fields>
+  PointSource::evolved_factors(const WorldlinePoint &point)
+  {
+    const double scale = -16 * pi / point.r, k = advanced_time_rate(point);
+    auto factors = scaled_factors(scale, point.r, point.ur, point.energy, point.angular_momentum);
+    // The differences of fields.h, with f divided out.
+    factors[h2] = -scale * k * k / point.energy;
+    factors[h4] *= k / point.energy;
+    factors[h8] *= k / point.energy;
+    return factors;
+  }
+
   FieldState
   PointSource::jump(const WorldlinePoint &point) const
   {

@@ -362,7 +362,7 @@ namespace gsf
     const std::scoped_lock lock(mutex);
     std::vector<Puncture> &table = tables[n];
     if (table.empty())
-      for (const WorldlinePoint &point : worldline.sample(n))
+      for (const WorldlinePoint &point : sampling->table(n).points)
         table.emplace_back(point);
     return table;
   }

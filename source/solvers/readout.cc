@@ -38,8 +38,9 @@ namespace gsf
         for (unsigned int k = 0; k < field_count(parity); ++k)
           u[first_field(parity) + k] = get_mode(
             state[node * field_count(parity) + k].psi + source.subtracted_at(node, k), mode);
-        const auto g = setup.mesh.geometry(node, x_p);
-        points[node] = {setup.mesh.position(node, x_p), 1 / g.inverse_radius, to_hbar(u, g.f)};
+        const auto g      = setup.mesh.geometry(node, x_p);
+        points[node]      = {setup.mesh.position(node, x_p), 1 / g.inverse_radius, to_hbar(u, g.f)};
+        points[node].time = std::abs(tortoise(points[node].radius) - points[node].coordinate);
       }
     return points;
   }

@@ -28,18 +28,60 @@ namespace gsf
     }
   } // namespace
 
+  Schedule::Schedule(const Resolution &r)
+    : ramp(r.ramp)
+    , n_samples(r.n_samples)
+    , history_size(r.history_size)
+    , sample_interval(r.sample_interval)
+    , time_step(r.time_step())
+    , min_time(r.min_time)
+    , max_time(r.max_time)
+    , travel_time(r.travel_time)
+    , extrapolate_tails(r.extrapolate_tails)
+  {
+  }
+
+  double
+  Schedule::time(const std::size_t sample) const
+  {
+    return sampling != nullptr && n_samples > 1 ? sampling->time(double(sample) / n_samples)
+                                                : double(sample) * sample_interval;
+  }
+
+  double
+  Schedule::expected_length(const int l, const double accuracy, const double period) const
+  {
+    // Fits to the run lengths in timing.tsv: the first check, and for l < 4 the periods of the
+    // tail.
+    constexpr double ramp_centres = 1.2, delays = 1.4, tail_periods_per_digit = 2;
+    const double     length = sampling != nullptr ? sampling->length() : period;
+    const double     settling =
+      ramp_centres * ramp.centre + delays * std::max(ramp.centre, travel_time) +
+      (l < 4 ? -std::log10(accuracy) * tail_periods_per_digit * length / std::pow(l, 3) : 0);
+    return std::clamp(settling + (n_samples == 1 ? 0 : length), min_time, max_time);
+  }
+
   SettlingMonitor::SettlingMonitor(const Mode         &mode,
                                    const Worldline    &worldline,
                                    const Resolution   &resolution,
                                    const SettlingTest &test)
+    : SettlingMonitor(mode, worldline, Schedule(resolution), test)
+  {
+  }
+
+  SettlingMonitor::SettlingMonitor(const Mode         &mode,
+                                   const Worldline    &worldline,
+                                   const Schedule     &schedule,
+                                   const SettlingTest &test)
     : mode(mode)
-    , resolution(resolution)
+    , schedule(schedule)
     , test(test)
     , frequency(mode.m * worldline.azimuthal_frequency())
-    , origin(resolution.ramp.centre)
-    , patience((mode.l <= max_tail_l ? 8 : 2) * worldline.period())
-    , next_check(std::max(first_check(std::max(resolution.ramp.centre, resolution.travel_time)),
-                          8 * resolution.sample_interval))
+    , origin(schedule.ramp.centre)
+    , patience((mode.l <= max_tail_l ? 8 : 2) *
+               (schedule.sampling != nullptr ? schedule.sampling->length() : worldline.period()))
+    , next_check(std::max(first_check(std::max(schedule.ramp.centre, schedule.travel_time)),
+                          8 * schedule.sample_interval))
   {
   }
 
@@ -53,12 +95,12 @@ namespace gsf
   SettlingMonitor::record(const Sample &sample)
   {
     samples.push_back(sample);
-    if (samples.size() < resolution.n_samples)
+    if (samples.size() < schedule.n_samples)
       return;
     const double now         = time(samples.size() - 1) * (1 + 1e-12);
-    const double elapsed     = time(samples.size() - resolution.n_samples) - origin;
-    const bool   out_of_time = now >= resolution.max_time;
-    if (!out_of_time && (elapsed < next_check || now < resolution.min_time))
+    const double elapsed     = time(samples.size() - schedule.n_samples) - origin;
+    const bool   out_of_time = now >= schedule.max_time;
+    if (!out_of_time && (elapsed < next_check || now < schedule.min_time))
       return;
 
     assess(elapsed);
@@ -75,25 +117,25 @@ namespace gsf
   void
   SettlingMonitor::assess(const double elapsed)
   {
-    const double period   = time(resolution.n_samples);
+    const double period   = time(schedule.n_samples);
     const auto   start_at = [&](const double fraction) {
-      return std::size_t(std::max(0., origin + fraction * elapsed) / resolution.sample_interval);
+      return std::size_t(std::max(0., origin + fraction * elapsed) / schedule.sample_interval);
     };
 
     steady.clear();
-    const bool fit_tail = resolution.extrapolate_tails && mode.l <= max_tail_l;
+    const bool fit_tail = schedule.extrapolate_tails && mode.l <= max_tail_l;
     for (unsigned int n_terms = 0; n_terms <= (fit_tail ? max_tail_terms : 0); ++n_terms)
       {
         // No fit reaches back into the ramp.
         const auto n_periods = [&](const double fraction) {
           const double span = fraction * elapsed - std::max(fit_fraction * fraction * elapsed,
-                                                            resolution.ramp.end() - origin);
+                                                            schedule.ramp.end() - origin);
           return n_terms == 0 ? 1U : 1U + static_cast<unsigned int>(std::max(0., span) / period);
         };
         if (n_periods(earlier_fractions[0]) <= n_terms)
           break;
 
-        SteadyState latest = estimate(samples.size() - resolution.n_samples, n_periods(1), n_terms);
+        SteadyState latest = estimate(samples.size() - schedule.n_samples, n_periods(1), n_terms);
         Verdict     worst{{}, 0};
         for (const double fraction : earlier_fractions)
           {
@@ -120,12 +162,16 @@ namespace gsf
   {
     // At one orbital phase, the samples are steady + exp(i m Omega t) sum_k c_k t^-k: the tail does
     // not turn with the particle. The taper suppresses whatever else does not.
-    const std::size_t n = resolution.n_samples;
+    const std::size_t n = schedule.n_samples;
     Matrix<Complex>   constant_term(1, n_tail_terms + 1);
     constant_term(0, 0) = 1;
     const auto taper    = [&](const unsigned int k) {
       return square(std::sin(pi * (k + 1) / (n_periods + 1)));
     };
+
+    const double first_time = schedule.sampling != nullptr
+                                ? schedule.sampling->time(origin / schedule.sampling->length())
+                                : origin;
 
     SteadyState result(n);
     for (std::size_t j = start; j < start + n; ++j)
@@ -138,10 +184,11 @@ namespace gsf
         Matrix<Complex> basis(n_periods, n_tail_terms + 1);
         for (unsigned int k = 0; k < n_periods; ++k)
           {
-            const double age = (time(j) - origin) / (time(j - k * n) - origin);
-            basis(k, 0)      = taper(k);
-            Complex term     = taper(k) * std::pow(age, leading_tail_power(mode)) *
-                           phase_factor(-frequency * time(k * n));
+            const double age =
+              (schedule.time(j) - first_time) / (schedule.time(j - k * n) - first_time);
+            basis(k, 0)  = taper(k);
+            Complex term = taper(k) * std::pow(age, leading_tail_power(mode)) *
+                           phase_factor(-frequency * schedule.time(k * n));
             for (unsigned int c = 1; c <= n_tail_terms; ++c, term *= age - 1)
               basis(k, c) = term;
           }
@@ -165,13 +212,13 @@ namespace gsf
   {
     solution.steady           = steady;
     solution.transient        = verdict.errors;
-    solution.record.time_step = resolution.time_step();
-    solution.record.end_time  = time(samples.size() - 1);
-    if (resolution.history_size == 0)
+    solution.record.time_step = schedule.time_step;
+    solution.record.end_time  = schedule.time(samples.size() - 1);
+    if (schedule.history_size == 0)
       return;
-    const std::size_t stride = (samples.size() - 1) / resolution.history_size + 1;
+    const std::size_t stride = (samples.size() - 1) / schedule.history_size + 1;
     for (std::size_t j = (samples.size() - 1) % stride; j < samples.size(); j += stride)
-      solution.history.push_back({j, time(j), resolution.ramp(time(j)).value,
+      solution.history.push_back({j, schedule.time(j), schedule.ramp(time(j)).value,
                                   samples[j].at_particle.value, samples[j].strain});
   }
 } // namespace gsf

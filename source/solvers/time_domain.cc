@@ -4,6 +4,9 @@
 #include <gsf/solvers/time_domain.h>
 #include <gsf/solvers/time_steppers.h>
 
+#include "discretization/flux_assembler.h"
+#include "solvers/stability.h"
+
 #include <algorithm>
 
 namespace gsf
@@ -26,20 +29,23 @@ namespace gsf
       {
         input.gamma   = resolution.damping;
         input.forcing = &source->forcing;
+        if (resolution.is_assembled)
+          {
+            assembler = make_flux_assembler(setup.mesh.grid, setup.modes[0].l, parity);
+            assembler->move_particle(tortoise(point.r), 0);
+          }
       }
 
+      /// Sample at equal steps in t until all @p recorders are done, and give each mode its
+      /// profile.
       template <typename Stepper>
       std::vector<ModeSolution>
-      run(const SettlingTest &test)
+      run(const std::span<Recorder *const> recorders, const double expected_time)
       {
-        const Readout                readout{setup, *source, state};
-        std::vector<SettlingMonitor> monitors;
-        std::vector<ModeSolution>    solutions;
+        const Readout             readout{setup, *source, state};
+        std::vector<ModeSolution> solutions;
         for (unsigned int k = 0; k < setup.modes.size(); ++k)
-          {
-            monitors.emplace_back(setup.modes[k], setup.worldline, resolution, test);
-            solutions.push_back(readout.blank_solution(k));
-          }
+          solutions.push_back(readout.blank_solution(k));
 
         Stepper      stepper(state);
         const double dt = resolution.time_step();
@@ -49,47 +55,53 @@ namespace gsf
             move_to(double(step) * dt);
             const auto at_particle = kernel.at_particle(input, state);
             // Each mode stops on its own, so its result does not depend on the others in the pack.
-            for (unsigned int k = 0; k < monitors.size(); ++k)
-              if (!monitors[k].done())
+            for (unsigned int k = 0; k < recorders.size(); ++k)
+              if (!recorders[k]->done())
                 {
-                  monitors[k].record(checked(readout.sample(k, at_particle, point.f()), k));
-                  if (circular ? monitors[k].done() : sample % resolution.n_samples == 0)
+                  recorders[k]->record(
+                    checked(readout.sample(k, at_particle, point.f()), setup.modes[k], time, dt));
+                  if (resolution.keeps_profile &&
+                      (circular ? recorders[k]->done() : sample % resolution.n_samples == 0))
                     solutions[k].profile = readout.profile(k, tortoise(point.r));
                 }
-            if (std::ranges::all_of(monitors, &SettlingMonitor::done))
-              break;
+            if (std::ranges::all_of(recorders, &Recorder::done))
+              return solutions;
 
             for (std::size_t s = 0; s < resolution.steps_per_sample; ++s, ++step)
               {
-                throw_if_interrupted();
+                report_progress(std::min(double(step) * dt / expected_time, 0.95));
                 stepper.step(double(step) * dt, dt, [&](const double t, const auto &update) {
                   move_to(t);
-                  apply_operator(t, update);
+                  apply_relaxed(t, update);
                 });
                 filter.apply(state);
               }
           }
-
-        for (unsigned int k = 0; k < monitors.size(); ++k)
-          monitors[k].conclude(solutions[k]);
-        return solutions;
       }
 
     private:
       template <typename Update>
       void
-      apply_operator(const double t, const Update &update)
+      apply_operator(const Update &update)
+      {
+        if (assembler)
+          assembler->apply(input, state, update);
+        else
+          kernel.apply(input, state, update);
+      }
+
+      template <typename Update>
+      void
+      apply_relaxed(const double t, const Update &update)
       {
         if (t >= resolution.relaxation_time)
-          return kernel.apply(input, state, update);
+          return apply_operator(update);
         const double kappa = resolution.relaxation_rate * (1 - t / resolution.relaxation_time);
-        kernel.apply(
-          input, state,
-          [=](const std::size_t i, const Variables<Pack> &u, const Variables<Pack> &rate)
-            GSF_INLINE {
-              update(i, u,
-                     {rate.psi - kappa * u.psi, rate.pi - kappa * u.pi, rate.phi - kappa * u.phi});
-            });
+        apply_operator([=](const std::size_t i, const Variables<Pack> &u,
+                           const Variables<Pack> &rate) GSF_INLINE {
+          update(i, u,
+                 {rate.psi - kappa * u.psi, rate.pi - kappa * u.pi, rate.phi - kappa * u.phi});
+        });
       }
 
       void
@@ -103,50 +115,51 @@ namespace gsf
           {
             point = setup.worldline.at(t);
             coefficients.move_particle(tortoise(point.r), point.velocity());
+            if (assembler)
+              assembler->move_particle(tortoise(point.r), point.velocity());
           }
         for (unsigned int k = 0; k < setup.modes.size(); ++k)
           input.rotation.set(k, setup.modes[k].m * point.angular_velocity());
         source->update(t, point, resolution.ramp(t));
       }
 
-      Sample
-      checked(const Sample &sample, const unsigned int k) const
-      {
-        // The true fields are of order Lambda at most.
-        double size = std::norm(sample.horizon) + std::norm(sample.strain);
-        for (const Complex &value : sample.at_particle.value)
-          size += std::norm(value);
-        if (!(size < 1e20))
-          throw UnstableEvolution(
-            "The evolution of the mode l = " + std::to_string(setup.modes[k].l) +
-            ", m = " + std::to_string(setup.modes[k].m) + " blew up at t = " + to_text(time, 4) +
-            ", with a time step of " + to_text(resolution.time_step(), 3) +
-            ". Try a smaller Time step.");
-        return sample;
-      }
-
-      const PackSetup        &setup;
-      const Resolution       &resolution;
-      const bool              circular;
-      double                  time = -1;
-      WorldlinePoint          point;
-      CoefficientTable        coefficients;
-      std::unique_ptr<Source> source;
-      Kernel<parity>          kernel;
-      OperatorInput           input;
-      State                   state;
+      const PackSetup                               &setup;
+      const Resolution                              &resolution;
+      const bool                                     circular;
+      double                                         time = -1;
+      WorldlinePoint                                 point;
+      CoefficientTable                               coefficients;
+      std::unique_ptr<Source>                        source;
+      Kernel<parity>                                 kernel;
+      std::unique_ptr<FluxAssembler<double, double>> assembler;
+      OperatorInput                                  input;
+      State                                          state;
     };
   } // namespace
 
   std::vector<ModeSolution>
   evolve(const PackSetup &setup, const SettlingTest &test)
   {
-    const FlushDenormals flush;
-    return with_parity(setup.modes[0].parity(), [&](const auto parity) {
-      Evolution<parity> evolution(setup);
-      return setup.worldline.is_circular() ? evolution.template run<RungeKutta>(test)
-                                           : evolution.template run<AdamsPredictorCorrector>(test);
-    });
+    const FlushDenormals         flush;
+    std::vector<SettlingMonitor> monitors;
+    std::vector<Recorder *>      recorders;
+    monitors.reserve(setup.modes.size());
+    for (const Mode &mode : setup.modes)
+      recorders.push_back(&monitors.emplace_back(mode, setup.worldline, setup.resolution, test));
+    const double expected =
+      Schedule(setup.resolution)
+        .expected_length(setup.modes[0].l, setup.resolution.accuracy, setup.worldline.period());
+
+    std::vector<ModeSolution> solutions =
+      with_parity(setup.modes[0].parity(), [&](const auto parity) {
+        Evolution<parity> evolution(setup);
+        return setup.worldline.is_circular()
+                 ? evolution.template run<RungeKutta>(recorders, expected)
+                 : evolution.template run<AdamsPredictorCorrector>(recorders, expected);
+      });
+    for (unsigned int k = 0; k < monitors.size(); ++k)
+      monitors[k].conclude(solutions[k]);
+    return solutions;
   }
 
   std::vector<ModeSolution>
@@ -155,33 +168,12 @@ namespace gsf
                       const unsigned int  n_retries,
                       const double        largest_transient)
   {
-    if (n_retries == 0)
-      return evolve(setup, test);
-
-    const auto alone = [&](const std::size_t k, const bool with_shorter_step) {
-      Resolution resolution = setup.resolution;
-      if (with_shorter_step)
-        resolution.steps_per_sample += (resolution.steps_per_sample + 1) / 2;
-      return evolve_with_retries(
-        {setup.modes.subspan(k, 1), setup.worldline, setup.punctures, resolution, setup.mesh}, test,
-        n_retries - (with_shorter_step ? 1 : 0), largest_transient)[0];
-    };
-
-    std::vector<ModeSolution> solutions;
-    try
-      {
-        solutions = evolve(setup, test);
-      }
-    catch (const UnstableEvolution &)
-      {
-        // In a pack, each mode has yet to show whether it blows up.
-        for (std::size_t k = 0; k < setup.modes.size(); ++k)
-          solutions.push_back(alone(k, setup.modes.size() == 1));
-        return solutions;
-      }
-    for (std::size_t k = 0; k < solutions.size(); ++k)
-      if (solutions[k].transient[quantity::fields] > largest_transient)
-        solutions[k] = alone(k, true);
-    return solutions;
+    return with_retries(
+      [&](const std::span<const Mode> modes, const unsigned int n_shortenings) {
+        Resolution resolution       = setup.resolution;
+        resolution.steps_per_sample = shortened(resolution.steps_per_sample, n_shortenings);
+        return evolve({modes, setup.worldline, setup.punctures, resolution, setup.mesh}, test);
+      },
+      setup.modes, n_retries, largest_transient);
   }
 } // namespace gsf

@@ -16,6 +16,9 @@ namespace gsf
     /// The particle is at the tortoise coordinate @p position and moves with dx/dt = @p velocity.
     AleMapping(const Domain &domain, double position, double velocity);
 
+    void
+    move_particle(double position, double velocity);
+
     /// drho/dtau at fixed xi.
     double
     grid_velocity(double xi) const;

@@ -8,8 +8,8 @@
 namespace gsf
 {
   /**
-   * The DG operator as a deal.II sparse matrix, assembled by MeshWorker on an FESystem of
-   * FE_DGQ<1> with an AleMapping. It defines the discretisation that Kernel has to reproduce.
+   * The DG operator of the quadratic map as a deal.II sparse matrix, from the flux assemblers that
+   * `Operator = assembled` runs.
    *
    * Vectors are real and ordered like State: by node, by field, then (Psi, Pi, Phi). The rates
    * are matrix * state + forcing, in a frame that does not rotate.

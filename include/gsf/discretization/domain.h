@@ -87,7 +87,8 @@ namespace gsf
     double r_a, f_a, r_b, f_b;
   };
 
-  /// What the choice of a grid needs to know of a worldline.
+  /// What the choice of a grid needs to know of a worldline. If that is not periodic, it is just
+  /// its point at t = 0.
   struct OrbitExtent
   {
     explicit OrbitExtent(const Worldline &worldline);

@@ -57,4 +57,16 @@ namespace gsf
       return &volume[volume.size() / (end_element - first_element) * (element - first_element)];
     }
   };
+
+  /// What the operator depends on at one time, apart from the geometry.
+  struct OperatorInput
+  {
+    /// The constraint damping.
+    double gamma = 0;
+
+    /// i m dphi_p/dt. The state is u exp(i m phi_p), which varies slowly near the particle.
+    ImaginaryFactor rotation;
+
+    const Forcing *forcing = nullptr;
+  };
 } // namespace gsf

@@ -57,7 +57,8 @@ namespace gsf
     double coarsening = 1;
   };
 
-  /// Elements of about equal difficulty; the degree then sets the accuracy.
+  /// Elements of about equal difficulty; the degree then sets the accuracy. Throws InputError if
+  /// there would be too many.
   Grid
   make_grid(const Domain &domain, const OrbitExtent &orbit, const GridRequest &request);
 

@@ -5,42 +5,33 @@
 
 namespace gsf
 {
-  /// What the operator depends on at one time, apart from the geometry.
-  struct OperatorInput
-  {
-    /// The constraint damping.
-    double gamma = 0;
-
-    /// i m dphi_p/dt. The state is u exp(i m phi_p), which varies slowly near the particle.
-    ImaginaryFactor rotation;
-
-    const Forcing *forcing = nullptr;
-  };
-
-  /**
-   * The DG operator on one pack of modes with the same l and parity.
-   *
-   * The upwind values of Q and F on a face converge at twice the order of the nodal values. Psi
-   * has no upwind value, so a probe at the particle integrates one from them.
-   */
-  template <Parity parity>
+  /// The DG operator on one pack of modes with the same l and parity. @p Table gives the
+  /// coefficients of node i of element e as table(e, i).
+  template <Parity parity, typename Table = CoefficientTable>
   class Kernel
   {
   public:
     static constexpr unsigned int n_components = field_count(parity);
 
-    Kernel(const MeshTables &mesh, const CoefficientTable &coefficients)
-      : mesh(mesh)
+    Kernel(const MeshTables &mesh, const Table &coefficients)
+      : Kernel(ElementLayout::of(mesh.grid), coefficients)
+    {
+    }
+
+    Kernel(const ElementLayout &layout, const Table &coefficients)
+      : layout(layout)
       , coefficients(coefficients)
-      , n(mesh.nodes_per_element)
+      , n(layout.degree + 1)
       , half((n + 1) / 2)
+      , end_weight(UnitElement::of_degree(layout.degree).weights[0])
       , folded(half)
     {
+      const Matrix<double> &derivative = UnitElement::of_degree(layout.degree).derivative;
       // The derivative matrix is antisymmetric under reflection, which halves the work.
       for (unsigned int i = 0; i < half; ++i)
         for (unsigned int j = 0; j < half; ++j)
           {
-            const double direct = mesh.derivative(i, j), mirrored = mesh.derivative(i, n - 1 - j);
+            const double direct = derivative(i, j), mirrored = derivative(i, n - 1 - j);
             folded_derivative.push_back(
               {(direct + mirrored) / (2 * j + 1 == n ? 4 : 2), (direct - mirrored) / 2});
           }
@@ -49,7 +40,7 @@ namespace gsf
     std::size_t
     state_size() const
     {
-      return (mesh.nodes.size() + 1) * n_components;
+      return std::size_t(layout.n_nodes() + 1) * n_components;
     }
 
     /**
@@ -60,57 +51,46 @@ namespace gsf
     [[gnu::flatten]] void
     apply(const OperatorInput &input, const State &state, const Update update)
     {
-      const unsigned int n_elements = mesh.grid.n_elements();
+      const unsigned int n_elements = layout.n_elements;
       const auto         probe      = at_particle(input, state);
-      const double       particle_velocity =
-        coefficients(mesh.grid.particle_face, 0)[coefficient::velocity];
 
       // What enters from the left is found one element ahead, before that neighbour is updated.
-      std::array<Mismatch, 2> from_left;
-      Mismatch                from_right;
-      close_end(+1, 0, 0, state, from_left[0]);
+      std::array<FaceRates, 2> from_left;
+      FaceRates                from_right;
+      close_end(input, 0, state, from_left[0]);
       for (unsigned int e = 0; e < n_elements; ++e)
         {
           if (e + 1 < n_elements)
             join(input, e + 1, state, from_right, from_left[(e + 1) % 2]);
           else
-            close_end(-1, e, n - 1, state, from_right);
+            close_end(input, 1, state, from_right);
           update_element(input, e, state, from_left[e % 2], from_right, update);
         }
 
       for (unsigned int c = 0; c < n_components; ++c)
         {
-          const Variables<Pack> &u    = probe[c];
-          const Pack             rate = u.pi + particle_velocity * u.phi + input.rotation * u.psi;
+          const Variables<Pack> &u = probe[c];
+          const Pack             rate =
+            probe_rate(coefficients(layout.particle_face, 0), u) + input.rotation * u.psi;
           update(index(n_elements, 0) + c, Variables<Pack>{u.psi}, Variables<Pack>{rate});
         }
     }
 
-    /// u, u_t and u_x at the particle, averaged over its two sides.
+    /// particle_trace() of each field.
     std::array<Variables<Pack>, n_components>
     at_particle(const OperatorInput &input, const State &state) const
     {
-      const unsigned int                        face = mesh.grid.particle_face;
-      const auto                                c    = coefficients(face, 0);
-      const FaceJump                           *jump = input.forcing->jump_at(face);
-      std::array<Variables<Pack>, n_components> result;
-      for (unsigned int k = 0; k < n_components; ++k)
-        {
-          const Fluxes<Pack> shift =
-            jump ? fluxes(c, input.gamma, jump->variables[k]) : Fluxes<Pack>();
-          const auto left  = fluxes(c, input.gamma, state[index(face - 1, n - 1) + k]);
-          const auto right = fluxes(c, input.gamma, state[index(face, 0) + k]);
-          const auto upwind =
-            from_characteristics(characteristic(+1, c, left) + 0.5 * characteristic(+1, c, shift),
-                                 characteristic(-1, c, right) - 0.5 * characteristic(-1, c, shift));
-          const Pack psi = state[index(mesh.grid.n_elements(), 0) + k].psi;
-          result[k]      = {psi, upwind.q - input.gamma * psi, upwind.f};
-        }
-      return result;
+      const unsigned int face = layout.particle_face;
+      return tabulated<n_components>([&](const auto k) GSF_INLINE {
+        const auto [left, right, jump] = traces(input, face, state, k);
+        return particle_trace(coefficients(face, 0), input.gamma,
+                              state[index(layout.n_elements, 0) + k].psi, left, right, jump);
+      });
     }
 
   private:
-    using Mismatch = std::array<Pack, n_components>;
+    /// What a face adds to the rates of an end node.
+    using FaceRates = std::array<Variables<Pack>, n_components>;
 
     /// The parts of the fluxes that are even and odd about the middle of the element.
     template <typename Number>
@@ -128,37 +108,56 @@ namespace gsf
       return (std::size_t(element) * n + i) * n_components;
     }
 
-    void
-    close_end(const double       direction,
-              const unsigned int e,
-              const unsigned int i,
-              const State       &state,
-              Mismatch          &mismatch) const
+    /// The fluxes of field @p k to the left and to the right of a face, and their prescribed jump.
+    [[gnu::always_inline]] std::array<Fluxes<Pack>, 3>
+    traces(const OperatorInput &input,
+           const unsigned int   face,
+           const State         &state,
+           const unsigned int   k) const
     {
+      const auto      c    = coefficients(face, 0);
+      const FaceJump *jump = input.forcing->jump_at(face);
+      return {fluxes(coefficients(face - 1, n - 1), input.gamma, state[index(face - 1, n - 1) + k]),
+              fluxes(c, input.gamma, state[index(face, 0) + k]),
+              jump ? fluxes(c, input.gamma, jump->variables[k]) : Fluxes<Pack>()};
+    }
+
+    /// The inner (0) or the outer (1) end.
+    [[gnu::always_inline]] void
+    close_end(const OperatorInput &input,
+              const unsigned int   end,
+              const State         &state,
+              FaceRates           &rates) const
+    {
+      const unsigned int e = end * (layout.n_elements - 1), i = end * (n - 1);
       for (unsigned int k = 0; k < n_components; ++k)
-        mismatch[k] =
-          mesh.grid.domain.has_layers
-            ? Pack{}
-            : sommerfeld_mismatch(direction, coefficients(e, i), state[index(e, i) + k]);
+        store(layout.is_cut[end] ? boundary_rates(1. - 2 * end, coefficients(e, i), end_weight,
+                                                  input.gamma, state[index(e, i) + k])
+                                 : Variables<Pack>(),
+              rates[k]);
+    }
+
+    /// A copy of the whole struct would go through narrow registers.
+    [[gnu::always_inline]] static void
+    store(const Variables<Pack> &from, Variables<Pack> &to)
+    {
+      to.pi  = from.pi;
+      to.phi = from.phi;
     }
 
     [[gnu::always_inline]] void
     join(const OperatorInput &input,
          const unsigned int   face,
          const State         &state,
-         Mismatch            &into_left,
-         Mismatch            &into_right) const
+         FaceRates &__restrict into_left,
+         FaceRates &__restrict into_right) const
     {
-      const auto      c    = coefficients(face, 0);
-      const FaceJump *jump = input.forcing->jump_at(face);
+      const auto c_left = coefficients(face - 1, n - 1), c_right = coefficients(face, 0);
       for (unsigned int k = 0; k < n_components; ++k)
         {
-          const Fluxes<Pack> shift =
-            jump ? fluxes(c, input.gamma, jump->variables[k]) : Fluxes<Pack>();
-          const auto left  = fluxes(c, input.gamma, state[index(face - 1, n - 1) + k]);
-          const auto right = fluxes(c, input.gamma, state[index(face, 0) + k]);
-          into_left[k]     = upwind_mismatch(-1, c, left, right, shift);
-          into_right[k]    = upwind_mismatch(+1, c, right, left, shift);
+          const auto [left, right, jump] = traces(input, face, state, k);
+          store(face_rates(-1, c_left, end_weight, left, right, jump), into_left[k]);
+          store(face_rates(+1, c_right, end_weight, right, left, jump), into_right[k]);
         }
     }
 
@@ -209,23 +208,21 @@ namespace gsf
       one_flux(&Fluxes<Folded<Pack>>::f, &Fluxes<Pack>::f);
     }
 
-    /// @p mismatch is null but at an end node.
+    /// @p from_face is null but at an end node.
     template <typename Update>
     [[gnu::always_inline]] void
-    update_node(const OperatorInput &input,
-                const unsigned int   e,
-                const unsigned int   i,
-                const State         &state,
-                const Slopes        &slopes,
-                const Pack *const    mismatch,
-                const Pack *const    source,
-                const Update        &update) const
+    update_node(const OperatorInput         &input,
+                const unsigned int           e,
+                const unsigned int           i,
+                const State                 &state,
+                const Slopes                &slopes,
+                const Variables<Pack> *const from_face,
+                const Pack *const            source,
+                const Update                &update) const
     {
       const double          gamma = input.gamma;
       const ImaginaryFactor rotation{input.rotation.signed_parts};
       const auto            c = coefficients(e, i);
-      const auto            lift =
-        mismatch ? upwind_lift(i == 0 ? 1 : -1, c, mesh.weights[i]) : Variables<double>();
 
       // The update may overwrite the state. A copy of whole structs would go through narrow
       // registers.
@@ -239,10 +236,10 @@ namespace gsf
         rate.psi += rotation * u[k].psi;
         rate.pi += rotation * u[k].pi;
         rate.phi += rotation * u[k].phi;
-        if (mismatch)
+        if (from_face)
           {
-            rate.pi += lift.pi * mismatch[k];
-            rate.phi += lift.phi * mismatch[k];
+            rate.pi += from_face[k].pi;
+            rate.phi += from_face[k].phi;
           }
         if (source)
           rate.pi += source[std::size_t(i) * n_components + k];
@@ -255,8 +252,8 @@ namespace gsf
     update_element(const OperatorInput &input,
                    const unsigned int   e,
                    const State         &state,
-                   const Mismatch      &from_left,
-                   const Mismatch      &from_right,
+                   const FaceRates     &from_left,
+                   const FaceRates     &from_right,
                    const Update        &update)
     {
       fold_fluxes(input.gamma, e, state);
@@ -271,9 +268,10 @@ namespace gsf
         }
     }
 
-    const MeshTables           &mesh;
-    const CoefficientTable     &coefficients;
+    const ElementLayout         layout;
+    const Table                &coefficients;
     const unsigned int          n, half;
+    const double                end_weight;
     std::vector<Folded<double>> folded_derivative;
     std::vector<FoldedNode>     folded;
     std::array<Slopes, 2>       slopes;

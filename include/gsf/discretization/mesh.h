@@ -14,6 +14,7 @@ namespace gsf
   struct Mesh
   {
     explicit Mesh(const Grid &grid);
+    Mesh(const std::vector<double> &edges, unsigned int degree);
 
     dealii::Triangulation<1> triangulation;
     dealii::FE_DGQ<1>        element;

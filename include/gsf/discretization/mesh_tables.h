@@ -5,8 +5,45 @@
 
 namespace gsf
 {
-  /// What the fast solvers take from the finite element and the mapping, as plain numbers.
-  struct MeshTables
+  /// FE_DGQ<1> with its nodes as the quadrature, as plain numbers.
+  struct UnitElement
+  {
+    static const UnitElement &
+    of_degree(unsigned int degree);
+
+    unsigned int nodes_per_element;
+
+    /// d(shape function j) at node i, on the unit cell.
+    Matrix<double> derivative;
+
+    /// The quadrature on the unit cell.
+    std::vector<double> unit_points, weights;
+  };
+
+  /// What the operator needs to know of a grid, whatever its map.
+  struct ElementLayout
+  {
+    unsigned int degree = 0, n_elements = 0, particle_face = 0;
+
+    /// Whether the inner and the outer end need a boundary condition.
+    std::array<bool, 2> is_cut{};
+
+    static ElementLayout
+    of(const Grid &grid)
+    {
+      const bool is_cut = !grid.domain.has_layers;
+      return {grid.degree, grid.n_elements(), grid.particle_face, {is_cut, is_cut}};
+    }
+
+    unsigned int
+    n_nodes() const
+    {
+      return n_elements * (degree + 1);
+    }
+  };
+
+  /// What the fast solvers take from the finite element and the quadratic map, as plain numbers.
+  struct MeshTables : UnitElement
   {
     explicit MeshTables(const Grid &grid);
 
@@ -34,15 +71,7 @@ namespace gsf
     PointGeometry<double>
     geometry(unsigned int node, double x_p) const;
 
-    Grid         grid;
-    unsigned int nodes_per_element;
-
-    /// d(shape function j) at node i, on the unit cell.
-    Matrix<double> derivative;
-
-    /// The quadrature on the unit cell.
-    std::vector<double> unit_points, weights;
-
+    Grid              grid;
     std::vector<Node> nodes;
   };
 } // namespace gsf

@@ -18,6 +18,16 @@
  * gamma damps the reduction constraint Psi' - Phi.
  * F' is not expanded by the product rule: that would make the row at null infinity vanish for
  * static l = 2 modes.
+ *
+ * Where the slice moves too, Pi is replaced by P = (u_t + h u_x) / w, and rho is fixed to the grid.
+ * In this flux form Q = A + gamma Psi and F = B, with A = a P + b Phi and B = a Phi + b P:
+ *
+ *   dPsi/dtau = A
+ *   dP/dtau   = F' - N terms / w
+ *   dPhi/dtau = Q' - gamma Phi
+ *
+ * These are the equations above with h = v = 0 and mu = 1, so the terms, the characteristic fields
+ * and the upwind flux are the same. FluxGeometry gives a, b and the lapse N.
  */
 namespace gsf
 {
@@ -42,6 +52,9 @@ namespace gsf
       gradient_phi,
       outgoing_pi,
       outgoing_phi,
+      // a and b of the flux form:
+      flux_diagonal,
+      flux_cross,
       // One entry for each EquationTerm of the parity:
       terms,
       count = terms + term_count(Parity::even)
@@ -50,6 +63,69 @@ namespace gsf
 
   template <typename Number>
   using NodeCoefficients = std::array<Number, coefficient::count>;
+
+  /// Marks coefficients as those of the flux form, so that the compiler can drop what vanishes.
+  template <typename Coefficients>
+  struct InFluxForm : Coefficients
+  {
+  };
+
+  template <typename Coefficients>
+  inline constexpr bool in_flux_form = false;
+
+  template <typename Coefficients>
+  inline constexpr bool in_flux_form<InFluxForm<Coefficients>> = true;
+
+  /// The background at one point in the flux form, where rho spans the unit cell.
+  template <typename Number>
+  struct FluxGeometry
+  {
+    Number inverse_radius{};
+    Number boost{};            ///< h = dt/dx on the slice
+    Number mobility{};         ///< w / (1 - h^2)
+    Number lapse{};            ///< N = dt/dtau - h dx/dtau
+    Number velocity{};         ///< w dx/dtau
+    Number potential_factor{}; ///< f / (r^2 w)
+    Number outgoing_factor{};  ///< 1 / (r^2 (1 - h))
+  };
+
+  /// The terms without a derivative. @p potential is the factor of their polynomials in @p y = 1/r.
+  template <Parity parity, typename Number>
+  [[gnu::always_inline]] inline void
+  compute_potential_terms(const int                 l,
+                          const Number             &potential,
+                          const Number             &y,
+                          NodeCoefficients<Number> &c)
+  {
+    unrolled<term_count(parity)>([&](const auto k) GSF_INLINE {
+      constexpr EquationTerm term = equation_terms[first_term(parity) + k];
+      if constexpr (term.kind == EquationTerm::potential)
+        {
+          const auto p = term.polynomial(l);
+          if constexpr (term.constant[1] == 0 && term.times_lambda[1] == 0)
+            c[coefficient::terms + k] = potential * p[0];
+          else
+            c[coefficient::terms + k] = potential * (p[0] + y * (p[1] + y * p[2]));
+        }
+    });
+  }
+
+  template <Parity parity, typename Number>
+  [[gnu::always_inline]] inline void
+  compute_coefficients(const int l, const FluxGeometry<Number> &g, NodeCoefficients<Number> &c)
+  {
+    const Number potential = -g.lapse * g.potential_factor, zero{};
+    c[coefficient::boost] = c[coefficient::velocity] = zero;
+    c[coefficient::mobility] = c[coefficient::inverse_jacobian] = zero + 1.;
+    c[coefficient::flux_diagonal]                               = g.lapse * g.mobility;
+    c[coefficient::flux_cross] = g.velocity - g.boost * c[coefficient::flux_diagonal];
+    // u_t = mu (P - h Phi) and u_x = mu (Phi - h P)
+    c[coefficient::gradient_phi] = potential * g.mobility;
+    c[coefficient::gradient_pi]  = -g.boost * c[coefficient::gradient_phi];
+    c[coefficient::outgoing_phi] = g.lapse * g.outgoing_factor;
+    c[coefficient::outgoing_pi]  = -c[coefficient::outgoing_phi];
+    compute_potential_terms<parity>(l, potential, g.inverse_radius, c);
+  }
 
   template <Parity parity, typename Number>
   void
@@ -71,17 +147,7 @@ namespace gsf
     c[coefficient::gradient_phi] = potential * g.stretch;
     c[coefficient::outgoing_pi]  = -g.mobility * g.outgoing_factor;
     c[coefficient::outgoing_phi] = g.mobility * y * y;
-    unrolled<term_count(parity)>([&](const auto k) GSF_INLINE {
-      constexpr EquationTerm term = equation_terms[first_term(parity) + k];
-      if constexpr (term.kind == EquationTerm::potential)
-        {
-          const auto p = term.polynomial(l);
-          if constexpr (term.constant[1] == 0 && term.times_lambda[1] == 0)
-            c[coefficient::terms + k] = potential * p[0];
-          else
-            c[coefficient::terms + k] = potential * (p[0] + y * (p[1] + y * p[2]));
-        }
-    });
+    compute_potential_terms<parity>(l, potential, y, c);
   }
 
   /// The variables of one field.
@@ -99,10 +165,16 @@ namespace gsf
   };
 
   template <typename Coefficients, typename Number>
-  Fluxes<Number>
+  [[gnu::always_inline]] inline Fluxes<Number>
   fluxes(const Coefficients &c, const double gamma, const Variables<Number> &u)
   {
-    return {u.pi + gamma * u.psi, c[coefficient::stretch] * u.phi};
+    if constexpr (in_flux_form<Coefficients>)
+      {
+        const double a = c[coefficient::flux_diagonal], b = c[coefficient::flux_cross];
+        return {gamma * u.psi + a * u.pi + b * u.phi, a * u.phi + b * u.pi};
+      }
+    else
+      return {u.pi + gamma * u.psi, c[coefficient::stretch] * u.phi};
   }
 
   /**
@@ -116,12 +188,18 @@ namespace gsf
                const Variables<Number> *u,
                const Fluxes<Number>    &slope)
   {
-    const Number constraint = c[coefficient::inverse_jacobian] * slope.q - gamma * u[row].phi;
-
     Variables<Number> rate;
-    rate.psi = u[row].pi + c[coefficient::velocity] * u[row].phi;
-    rate.phi = constraint + c[coefficient::phi_transport] * slope.f;
-    rate.pi  = c[coefficient::own_pi] * u[row].pi;
+    if constexpr (in_flux_form<Coefficients>)
+      rate = {c[coefficient::flux_diagonal] * u[row].pi + c[coefficient::flux_cross] * u[row].phi,
+              slope.f, slope.q - gamma * u[row].phi};
+    else
+      {
+        const Number constraint = c[coefficient::inverse_jacobian] * slope.q - gamma * u[row].phi;
+        rate.psi                = u[row].pi + c[coefficient::velocity] * u[row].phi;
+        rate.phi                = constraint + c[coefficient::phi_transport] * slope.f;
+        rate.pi = c[coefficient::own_pi] * u[row].pi + c[coefficient::pi_transport] * slope.f +
+                  c[coefficient::advection] * constraint;
+      }
     unrolled<term_count(parity)>([&](const auto k) GSF_INLINE {
       constexpr EquationTerm term = equation_terms[first_term(parity) + k];
       if constexpr (term.row == first_field(parity) + row)
@@ -136,8 +214,6 @@ namespace gsf
             rate.pi += term.constant[0] * (c[of_pi] * other.pi + c[of_pi + 1] * other.phi);
         }
     });
-    rate.pi += c[coefficient::pi_transport] * slope.f;
-    rate.pi += c[coefficient::advection] * constraint;
     return rate;
   }
 
@@ -195,6 +271,76 @@ namespace gsf
     const double speed =
       c[coefficient::mobility] * (1 + direction * c[coefficient::boost]) - direction * v;
     return {0., scale * speed, scale * (v - direction)};
+  }
+
+  /**
+   * The numerical flux: what a face adds to the rates at the end node of an element. @p direction
+   * points from the face into the element, and the other arguments are those of upwind_mismatch().
+   */
+  template <typename Coefficients, typename Number>
+  [[gnu::always_inline]] inline Variables<Number>
+  face_rates(const double          direction,
+             const Coefficients   &c,
+             const double          weight,
+             const Fluxes<Number> &own,
+             const Fluxes<Number> &neighbour,
+             const Fluxes<Number> &jump)
+  {
+    const Variables<double> lift  = upwind_lift(direction, c, weight);
+    Number                  along = upwind_mismatch(direction, c, own, neighbour, jump), against{};
+    if constexpr (in_flux_form<Coefficients>)
+      {
+        // The fields move at -b +- a. An edge that outruns light lets in both or neither.
+        const double drift = -direction * c[coefficient::flux_cross];
+        if (drift < -c[coefficient::flux_diagonal])
+          along = Number{};
+        if (drift > c[coefficient::flux_diagonal])
+          against =
+            upwind_mismatch(-direction, c, own, neighbour, Fluxes<Number>{-jump.q, -jump.f});
+        return {Number{}, lift.pi * (along - against), lift.phi * (along + against)};
+      }
+    return {Number{}, lift.pi * along, lift.phi * along};
+  }
+
+  /// The same at an end of the grid that lies short of the horizon or of null infinity.
+  template <typename Coefficients, typename Number>
+  Variables<Number>
+  boundary_rates(const double             direction,
+                 const Coefficients      &c,
+                 const double             weight,
+                 const double             gamma,
+                 const Variables<Number> &own)
+  {
+    // The flux form keeps gamma Psi: its condition then suits a field that falls off inwards.
+    return face_rates<Coefficients, Number>(
+      direction, c, weight, fluxes(c, in_flux_form<Coefficients> ? gamma : 0., own), {}, {});
+  }
+
+  /**
+   * Psi, Q - gamma Psi and F at the particle, averaged over its sides: u, u_t and u_x, or u, A and
+   * B in the flux form. The upwind values converge at twice the order of the nodal ones. Psi has
+   * none, so @p probe integrates one from them, at the probe_rate().
+   */
+  template <typename Coefficients, typename Number>
+  [[gnu::always_inline]] inline Variables<Number>
+  particle_trace(const Coefficients   &c,
+                 const double          gamma,
+                 const Number         &probe,
+                 const Fluxes<Number> &left,
+                 const Fluxes<Number> &right,
+                 const Fluxes<Number> &jump)
+  {
+    const auto upwind =
+      from_characteristics(characteristic(+1, c, left) + 0.5 * characteristic(+1, c, jump),
+                           characteristic(-1, c, right) - 0.5 * characteristic(-1, c, jump));
+    return {probe, upwind.q - gamma * probe, upwind.f};
+  }
+
+  template <typename Coefficients, typename Number>
+  [[gnu::always_inline]] inline Number
+  probe_rate(const Coefficients &c, const Variables<Number> &trace)
+  {
+    return trace.pi + c[coefficient::velocity] * trace.phi;
   }
 
   /// Call @p body with the parity as a compile-time constant.

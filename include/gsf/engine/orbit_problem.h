@@ -3,9 +3,12 @@
 #include <gsf/discretization/mesh_tables.h>
 #include <gsf/engine/plan.h>
 #include <gsf/observables/mode_observer.h>
+#include <gsf/observables/plane_metric.h>
 
 namespace gsf
 {
+  class Solver;
+
   /// The unit of work: one pack of modes with the same l and parity, at one level.
   struct Task
   {
@@ -38,6 +41,10 @@ namespace gsf
     std::string
     describe_grids() const;
 
+    /// The metric on the equatorial plane, from the profiles of this problem's @p solutions.
+    PlaneMetric
+    plane_metric(std::vector<ModeSolution> solutions) const;
+
     /// Built on first use: a dry run needs none.
     const ModeObserver &
     observer() const;
@@ -52,8 +59,11 @@ namespace gsf
     const Plan                             plan;
 
   private:
-    std::vector<ModeSolution>
-    evolve_pack(const Task &task, const Resolution &resolution, const MeshTables &mesh) const;
+    /// The cheapest of those that take @p l.
+    const Solver &
+    solver_for(int l) const;
+
+    std::vector<std::shared_ptr<const Solver>> solvers;
 
     mutable std::once_flag                      observer_is_built;
     mutable std::unique_ptr<const ModeObserver> built_observer;

@@ -4,23 +4,19 @@
 #include <gsf/solvers/mode_solution.h>
 #include <gsf/solvers/resolution.h>
 
-#include <mutex>
-
 namespace gsf
 {
-  /**
-   * Turns the settings of one orbit into a Resolution for each mode and level.
-   *
-   * Each level is finer than the one before in degree, time step, sampling and run length, and
-   * two adjacent levels give a mode's value and its error. If the user has set part of the
-   * discretisation, level 1 is theirs, and level 0 is a finer automatic one that checks it.
-   * Nothing depends on l_max, so that checkpoints stay valid when it changes.
-   */
+  class Goal;
+  class QuadraticPlan;
+
+  /// The modes that one orbit needs, and the share of the error that each may have. The solvers
+  /// plan their own grids; resolution() and what follows from it describe those of the quadratic
+  /// map.
   class Plan
   {
   public:
-    /// Throws InputError if the settings do not suit the orbit.
-    Plan(const Settings &settings, const Worldline &worldline);
+    /// @p map serves unless the settings name one. Throws InputError if they do not suit the orbit.
+    Plan(const Settings &settings, const Worldline &worldline, GridMap map = GridMap::quadratic);
 
     /// Runs of eight m share a resolution, and so can share a pack. This is the top of @p mode's
     /// run.
@@ -42,8 +38,8 @@ namespace gsf
     double
     expected_end_time(int l, const Resolution &resolution) const;
 
-    /// Whether the mode's waves may not have reached null infinity yet. Checkpoints of version
-    /// 0.1.0 can hold such solutions.
+    /// Whether the mode's waves may not have reached both ends of the grid yet. Checkpoints of
+    /// format 1 can hold such solutions.
     bool
     ended_too_soon(const ModeSolution &solution) const;
 
@@ -51,8 +47,13 @@ namespace gsf
     std::vector<Mode>
     modes(int l) const;
 
-    const Settings   &settings;
-    const Worldline  &worldline;
+    const Settings  &settings;
+    const Worldline &worldline;
+
+    /// What the solvers aim at.
+    const std::shared_ptr<const Goal>          goal;
+    const std::shared_ptr<const QuadraticPlan> quadratic;
+
     const OrbitExtent extent;
 
     /// The tolerance, but no tighter than rounding allows.
@@ -61,7 +62,7 @@ namespace gsf
     /// Whether the user has set part of the discretisation.
     const bool manual;
 
-    /// That of the solutions which are reported.
+    /// That of the quadratic map.
     const Domain domain;
 
     /// The l_max to start with.
@@ -70,24 +71,5 @@ namespace gsf
   private:
     void
     check_combinations() const;
-    void
-    check_size() const;
-    Resolution
-    choose_resolution(const Mode &mode, int level) const;
-    unsigned int
-    sample_count(int m, int level) const;
-    void
-    choose_times(const Mode &mode, bool by_user, Resolution &resolution) const;
-
-    Errors       sizes;
-    unsigned int base_samples;
-
-    /// Choosing a grid takes about as long as a solve in the frequency domain.
-    struct Cache
-    {
-      std::mutex                                 mutex;
-      std::map<std::pair<Mode, int>, Resolution> resolutions;
-    };
-    std::shared_ptr<Cache> cache = std::make_shared<Cache>();
   };
 } // namespace gsf

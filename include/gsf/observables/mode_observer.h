@@ -35,11 +35,23 @@ namespace gsf
     FluxValues flux{};
   };
 
+  /// One term of a waveform H(u) = sum amplitude exp(-i frequency u), where u = t - x and
+  /// frequency = m Omega_phi + n Omega_r.
+  struct Harmonic
+  {
+    int     n;
+    double  frequency;
+    Complex amplitude;
+  };
+
   /// Measures the modes of one orbit. All functions may be called from several threads.
   class ModeObserver
   {
   public:
-    ModeObserver(const Worldline &worldline, unsigned int n_phases);
+    /// @p sampling is that of the solutions. Without one, they are at equal steps in t.
+    ModeObserver(const Worldline                &worldline,
+                 unsigned int                    n_phases,
+                 std::shared_ptr<const Sampling> sampling = {});
 
     /// The contribution of the retarded field.
     Contribution
@@ -52,6 +64,24 @@ namespace gsf
     FluxValues
     fluxes(const Mode &mode, const SteadyState &steady) const;
 
+    /// The spectrum at null infinity, without the terms that are lost in rounding. Empty for l < 2.
+    std::vector<Harmonic>
+    waveform(const Mode &mode, const ModeSolution &solution) const;
+
+    /// A number of equal steps in t that resolves as much as @p n_samples do, and the waves of this
+    /// @p m.
+    unsigned int
+    equal_time_count(unsigned int n_samples, int m) const;
+
+    /// The samples at @p n equal steps in t. Those that are at equal steps already stay as they
+    /// are.
+    SteadyState
+    at_equal_times(const Mode &mode, const SteadyState &steady, unsigned int n) const;
+
+    /// The same for a whole solution, with equal_time_count() steps.
+    ModeSolution
+    at_equal_times(ModeSolution solution) const;
+
     /// The largest differences over the orbit between two estimates with the same samples.
     Errors
     compare(const Mode &mode, const SteadyState &a, const SteadyState &b) const;
@@ -60,11 +90,12 @@ namespace gsf
     double
     gauge_violation(const Mode &mode, const SteadyState &steady) const;
 
-    /// The particle at @p n equal steps over one period.
+    /// The particle at @p n equal steps in t over one period.
     const std::vector<WorldlinePoint> &
     points(unsigned int n) const;
 
-    const Worldline &worldline;
+    const Worldline                      &worldline;
+    const std::shared_ptr<const Sampling> sampling;
 
     /// The particle at chi = 2 pi k / n_phases.
     std::vector<WorldlinePoint> phase_points;
@@ -72,11 +103,11 @@ namespace gsf
     PunctureTables punctures;
 
   private:
-    std::vector<double>                                         phase_times;
-    std::vector<Puncture>                                       phase_punctures;
-    unsigned int                                                n_puncture_samples;
-    mutable std::mutex                                          mutex;
-    mutable std::map<unsigned int, std::vector<WorldlinePoint>> point_tables;
+    /// Sampling::fraction() of each phase.
+    std::vector<double>   phase_fractions;
+    std::vector<Puncture> phase_punctures;
+    unsigned int          n_puncture_samples;
+    const Sampling        equal_times;
   };
 
   /// The largest difference of the fields, relative to the largest field of @p a.

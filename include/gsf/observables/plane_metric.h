@@ -3,6 +3,7 @@
 #include <gsf/discretization/domain.h>
 #include <gsf/solvers/mode_solution.h>
 
+#include <functional>
 #include <map>
 
 namespace gsf
@@ -25,6 +26,16 @@ namespace gsf
                 std::vector<ModeSolution> solutions,
                 double                    angular_velocity = 0);
 
+    /// Functions of r: the coordinate in which the profiles are polynomials, and t.
+    struct Slice
+    {
+      std::function<double(double)> coordinate, time;
+      double inner_radius = 2, outer_radius = std::numeric_limits<double>::infinity();
+    };
+
+    /// The same on any slice.
+    PlaneMetric(Slice slice, std::vector<ModeSolution> solutions, double angular_velocity = 0);
+
     /// The particle is at periastron, at phi = 0.
     std::array<double, names.size()>
     at(double r, double phi);
@@ -42,7 +53,7 @@ namespace gsf
     std::vector<Components>
     azimuthal_modes(double r) const;
 
-    Domain                                    domain;
+    Slice                                     slice;
     std::vector<ModeSolution>                 solutions;
     double                                    angular_velocity;
     std::map<double, std::vector<Components>> by_radius;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <gsf/physics/harmonics.h>
-#include <gsf/physics/worldline.h>
+#include <gsf/physics/sampling.h>
 
 #include <map>
 #include <mutex>
@@ -42,12 +42,18 @@ namespace gsf
     std::vector<Components> value_amplitudes, slope_amplitudes;
   };
 
-  /// Punctures at equal time steps over one period, built on first use and shared by all threads.
+  /// Punctures at the samples of one period, built on first use and shared by all threads.
   class PunctureTables
   {
   public:
+    /// At equal steps in t.
     explicit PunctureTables(const Worldline &worldline)
-      : worldline(worldline)
+      : PunctureTables(std::make_shared<Sampling>(worldline, Sampling::equal_times))
+    {
+    }
+
+    explicit PunctureTables(std::shared_ptr<const Sampling> sampling)
+      : sampling(std::move(sampling))
     {
     }
 
@@ -55,7 +61,7 @@ namespace gsf
     sample(unsigned int n) const;
 
   private:
-    const Worldline                                      &worldline;
+    std::shared_ptr<const Sampling>                       sampling;
     mutable std::mutex                                    mutex;
     mutable std::map<unsigned int, std::vector<Puncture>> tables;
   };

@@ -61,7 +61,7 @@ namespace gsf
 
   struct ProfilePoint
   {
-    /// rho of the map, and r.
+    /// rho = x + t inside the particle and x - t outside it, and r.
     double      coordinate = 0, radius = 0;
     FieldValues retarded{};
 

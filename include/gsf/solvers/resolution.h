@@ -62,11 +62,14 @@ namespace gsf
     /// The relative accuracy that the force should reach.
     double accuracy = 0;
 
-    /// What a wave takes from periastron to null infinity.
+    /// What a wave takes from the particle to the farther end of the grid.
     double travel_time = 0;
 
     /// If not, a solver may leave the profile out.
     bool keeps_profile = true;
+
+    /// Whether the flux assemblers take the place of the kernel.
+    bool is_assembled = false;
 
     double
     time_step() const

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gsf/physics/worldline.h>
-#include <gsf/solvers/mode_solution.h>
+#include <gsf/physics/sampling.h>
+#include <gsf/solvers/recorder.h>
 #include <gsf/solvers/resolution.h>
 
 #include <functional>
@@ -19,10 +19,54 @@ namespace gsf
   using SettlingTest =
     std::function<Verdict(const Mode &, const SteadyState &, const SteadyState &)>;
 
-  /// Follows the evolution of one mode, estimates the state it tends to, and says when to stop.
-  class SettlingMonitor
+  /**
+   * When an evolution is sampled and when it may stop, with the meanings of Resolution. With a
+   * Sampling, all are counted in its variable, which keeps pace with t at periastron.
+   */
+  struct Schedule
+  {
+    Schedule() = default;
+    explicit Schedule(const Resolution &resolution);
+
+    /// t of a sample.
+    double
+    time(std::size_t sample) const;
+
+    /// The run length that the cost models assume.
+    double
+    expected_length(int l, double accuracy, double period) const;
+
+    /// The periods after which a mode is given up. The lowest l have slow tails.
+    static double
+    longest_run(const int l)
+    {
+      return l <= 4 ? 200 : 20;
+    }
+
+    Ramp            ramp{};
+    unsigned int    n_samples = 1, history_size = 0;
+    double          sample_interval = 0, time_step = 0, min_time = 0, max_time = 0, travel_time = 0;
+    bool            extrapolate_tails = true;
+    const Sampling *sampling          = nullptr;
+  };
+
+  /// A circular orbit's transient varies on the scale of its radius.
+  inline double
+  circular_sample_interval(const double radius)
+  {
+    return radius / 4;
+  }
+
+  /// The recorder of a periodic orbit: it estimates the state that a mode tends to, and is done
+  /// when that has settled.
+  class SettlingMonitor : public Recorder
   {
   public:
+    SettlingMonitor(const Mode         &mode,
+                    const Worldline    &worldline,
+                    const Schedule     &schedule,
+                    const SettlingTest &test);
+
     SettlingMonitor(const Mode         &mode,
                     const Worldline    &worldline,
                     const Resolution   &resolution,
@@ -35,11 +79,11 @@ namespace gsf
 
     /// Add the next sample; the first is at t = 0.
     void
-    record(const Sample &sample);
+    record(const Sample &sample) override;
 
     /// The mode has settled, has stopped improving, or has run out of time.
     bool
-    done() const
+    done() const override
     {
       return finished;
     }
@@ -49,10 +93,11 @@ namespace gsf
     conclude(ModeSolution &solution) const;
 
   private:
+    /// In the schedule's variable.
     double
     time(const std::size_t sample) const
     {
-      return double(sample) * resolution.sample_interval;
+      return double(sample) * schedule.sample_interval;
     }
 
     void
@@ -64,7 +109,7 @@ namespace gsf
     estimate(std::size_t start, unsigned int n_periods, unsigned int n_tail_terms) const;
 
     const Mode          mode;
-    const Resolution   &resolution;
+    const Schedule      schedule;
     const SettlingTest &test;
 
     /// m times the mean angular velocity.
