@@ -27,6 +27,9 @@ target_include_directories(gsf PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/so
 target_link_libraries(gsf PRIVATE gsf_dependencies)
 set_source_files_properties(source/io/version.cc PROPERTIES
   COMPILE_DEFINITIONS GSF_VERSION="${PROJECT_VERSION}")
+file(RELATIVE_PATH library_to_data ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_DATADIR}/gsf_solver)
+set_source_files_properties(source/io/table_file.cc PROPERTIES
+  COMPILE_DEFINITIONS GSF_LIBRARY_TO_DATA="${library_to_data}")
 
 # ISO mode would forbid fused multiply-adds. The SIMD width is part of the headers' interface.
 target_compile_options(gsf PUBLIC -ffp-contract=fast)

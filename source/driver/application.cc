@@ -28,6 +28,10 @@ namespace gsf
     int
     run_job(const CommandLine &command, const Settings &settings)
     {
+      if (settings.force_table.largest_p)
+        return run_force_table(command, settings);
+      if (settings.inspiral.mass_ratio)
+        return run_inspirals(command, settings);
       return run_orbits(command, settings);
     }
 

@@ -10,6 +10,15 @@
 
 namespace gsf
 {
+  std::string
+  describe_move(const OutputDirectory &directory)
+  {
+    return directory.superseded ? "The earlier results in " + directory.path.string() +
+                                    " are of other parameters, and have moved to " +
+                                    directory.superseded->string() + ".\n"
+                                : "";
+  }
+
   int
   this_rank()
   {

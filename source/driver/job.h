@@ -3,6 +3,7 @@
 #include <gsf/driver/application.h>
 #include <gsf/driver/command_line.h>
 #include <gsf/engine/solve.h>
+#include <gsf/io/output_directory.h>
 #include <gsf/io/progress.h>
 
 // What the jobs of the command line share. Every rank runs a job. It returns an ExitStatus or
@@ -12,6 +13,18 @@ namespace gsf
   /// One orbit or a sweep, with its files; or the dry run of either.
   int
   run_orbits(const CommandLine &command, const Settings &settings);
+
+  /// The inspiral from each orbit, on rank 0.
+  int
+  run_inspirals(const CommandLine &command, const Settings &settings);
+
+  /// Solve the orbits of a force table that are still missing, and write it.
+  int
+  run_force_table(const CommandLine &command, const Settings &settings);
+
+  /// The line that says where a folder's earlier results went, if they had to.
+  std::string
+  describe_move(const OutputDirectory &directory);
 
   /// This process among those of the run; 0 and 1 without MPI.
   int

@@ -53,15 +53,6 @@ namespace gsf
     }
 
     std::string
-    describe_move(const OutputDirectory &directory)
-    {
-      return directory.superseded ? "The earlier results in " + directory.path.string() +
-                                      " are of other parameters, and have moved to " +
-                                      directory.superseded->string() + ".\n"
-                                  : "";
-    }
-
-    std::string
     describe_start(const OrbitStart &start, const bool in_sweep)
     {
       std::string plan = describe_plan(start.problem, start.n_workers, false);

@@ -1,7 +1,7 @@
+#include "io/hdf5_handle.h"
+
 #include <gsf/io/files.h>
 #include <gsf/io/hdf5.h>
-
-#include <hdf5.h>
 
 #include <array>
 #include <atomic>
@@ -10,34 +10,10 @@
 
 namespace gsf
 {
+  using namespace hdf5;
+
   namespace
   {
-    hid_t
-    checked(const hid_t result)
-    {
-      if (result < 0)
-        throw std::runtime_error(std::string("The HDF5 file cannot be written: ") +
-                                 std::strerror(errno) + ".");
-      return result;
-    }
-
-    struct Handle
-    {
-      explicit Handle(const hid_t id)
-        : id(checked(id))
-      {
-      }
-
-      Handle(const Handle &) = delete;
-
-      ~Handle()
-      {
-        H5Idec_ref(id);
-      }
-
-      const hid_t id;
-    };
-
     template <typename Number>
     hid_t
     make_type()
@@ -51,14 +27,6 @@ namespace gsf
         }
       else
         return H5Tcopy(std::is_same_v<Number, int> ? H5T_NATIVE_INT : H5T_NATIVE_DOUBLE);
-    }
-
-    hid_t
-    untimed_properties(const hid_t kind)
-    {
-      const hid_t list = checked(H5Pcreate(kind));
-      H5Pset_obj_track_times(list, false);
-      return list;
     }
 
     // A run writes thousands of small groups and datasets. These make each a single header that

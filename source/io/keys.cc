@@ -1,3 +1,4 @@
+#include "io/inspiral_keys.h"
 #include "io/key_parsers.h"
 #include "io/orbit_keys.h"
 
@@ -170,7 +171,7 @@ namespace gsf
     // A --set without a section means the first key of that name.
     static const std::vector<Key> keys = [] {
       std::vector<Key> all;
-      for (const auto &part : {orbit_keys(), solver_keys()})
+      for (const auto &part : {orbit_keys(), solver_keys(), inspiral_keys()})
         all.insert(all.end(), part.begin(), part.end());
       return all;
     }();

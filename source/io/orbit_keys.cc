@@ -155,7 +155,7 @@ namespace gsf
           if (form != OrbitSpecification::elements)
             s.other_orbit_forms.push_back(orbit);
         }
-    if (s.orbits.empty() && s.worldline == "geodesic")
+    if (s.orbits.empty() && s.worldline == "geodesic" && !s.force_table.largest_p)
       throw s.error({"Orbit/Eccentricity"},
                     "No orbit is given. In subsection Orbit, set 'Radius', or a pair such as "
                     "'Semi-latus rectum' and 'Eccentricity'.");

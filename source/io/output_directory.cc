@@ -18,8 +18,9 @@ namespace gsf
     constexpr const char *identity_file = "identity.txt";
 
     /// The summary is first: it is what marks a run as finished.
-    constexpr std::array result_files{"summary.json", "sweep.tsv",  "modes.h5",
-                                      "plane.vtu",    "timing.tsv", "parameters.prm"};
+    constexpr std::array result_files{"summary.json", "sweep.tsv",     "modes.h5",
+                                      "plane.vtu",    "timing.tsv",    "parameters.prm",
+                                      "inspiral.h5",  "force_table.h5"};
 
     constexpr std::string_view old_grids_line = "grids = of version 0.2.0\n";
 
@@ -178,7 +179,7 @@ namespace gsf
         create_directories(*superseded);
         std::vector<const char *> names(result_files.begin(), result_files.end());
         if (other_solutions)
-          names.insert(names.end(), {"checkpoint", identity_file});
+          names.insert(names.end(), {"checkpoint", "orbits", identity_file});
         for (const char *name : names)
           if (exists(path / name))
             rename(path / name, *superseded / name);

@@ -1,3 +1,4 @@
+#include "io/inspiral_keys.h"
 #include "io/orbit_keys.h"
 
 #include <gsf/io/parameters.h>
@@ -113,6 +114,7 @@ namespace gsf
         if (!assignment.value.empty())
           settings.origins[key.path()] = assignment.origin;
       }
+    check_kind_of_run(settings);
     collect_orbits(settings);
     return settings;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <gsf/engine/inspiral_settings.h>
 #include <gsf/physics/orbit_specification.h>
 #include <gsf/solvers/options.h>
 
@@ -35,6 +36,10 @@ namespace gsf
 
     std::optional<int>       n_threads;
     std::vector<std::string> plugin_libraries;
+
+    InspiralOptions   inspiral;
+    WaveformOptions   waveform;
+    ForceTableOptions force_table;
 
     /// The settings of one orbit of a sweep.
     Settings

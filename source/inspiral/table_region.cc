@@ -1,0 +1,67 @@
+#include <gsf/base/exceptions.h>
+#include <gsf/base/text.h>
+#include <gsf/inspiral/table_region.h>
+
+namespace gsf
+{
+  namespace
+  {
+    double
+    speed_variable(const double z)
+    {
+      return std::asinh(2 / std::sqrt(z));
+    }
+
+    /// The same at x = -1 and 1.
+    std::pair<double, double>
+    speed_range(const TableRegion &region)
+    {
+      return {speed_variable(2 * region.separatrix_distance),
+              speed_variable(region.largest_p - 6 + region.separatrix_distance)};
+    }
+  } // namespace
+
+  SquarePoint
+  TableRegion::coordinates(const OrbitalElements &orbit) const
+  {
+    const auto [inner, outer] = speed_range(*this);
+    const double z            = height_above_separatrix(orbit) + separatrix_distance;
+    return {2 * (speed_variable(z) - inner) / (outer - inner) - 1,
+            2 * std::log1p(2 * orbit.e / z) / std::log1p(2 * largest_e / z) - 1};
+  }
+
+  OrbitalElements
+  TableRegion::elements(const SquarePoint &point) const
+  {
+    const auto [inner, outer] = speed_range(*this);
+    const double z            = square(2 / std::sinh(std::lerp(inner, outer, (point.x + 1) / 2)));
+    const double e = z / 2 * std::expm1((point.y + 1) / 2 * std::log1p(2 * largest_e / z));
+    return {6 + 2 * e + z - separatrix_distance, e};
+  }
+
+  bool
+  TableRegion::contains(const OrbitalElements &orbit) const
+  {
+    // An orbit that is typed in on the edge may be rounded to either side.
+    constexpr double slack = 1e-9;
+    return orbit.e >= 0 && orbit.e <= largest_e + slack && orbit.p <= largest_p + slack &&
+           height_above_separatrix(orbit) >= separatrix_distance - slack;
+  }
+
+  void
+  TableRegion::require(const OrbitalElements &orbit) const
+  {
+    if (!contains(orbit))
+      throw InputError("The orbit p = " + to_text(orbit.p) + ", e = " + to_text(orbit.e) +
+                       " is outside the force table. " + advice());
+  }
+
+  std::string
+  TableRegion::advice() const
+  {
+    return "The table covers 0 <= e <= " + to_text(largest_e) + " and " +
+           to_text(6 + separatrix_distance, 12) + " + 2e <= p <= " + to_text(largest_p) +
+           ". To make a larger one, widen the range in a copy of prm/force_table.prm, run it, and "
+           "set 'Table' to the result.";
+  }
+} // namespace gsf

@@ -1,0 +1,130 @@
+#include "inspiral/table_scales.h"
+
+#include <gsf/physics/geodesic.h>
+
+#include "inspiral/osculating.h"
+
+namespace gsf
+{
+  namespace
+  {
+    // Near the separatrix the particle lingers at periastron, and every loss gains a term in the
+    // mean of e cos chi over the azimuth. These are its weights at the innermost stable circular
+    // orbit; they only speed up the convergence of the series.
+    constexpr double lingering_weight = 2.5, radial_lingering_weight = 0.6;
+
+    /// E Omega / L of the circular orbit of radius p.
+    double
+    circular_slope(const double p)
+    {
+      return (p - 2) / (p * p * p);
+    }
+  } // namespace
+
+  LossScales::LossScales(const OrbitalElements &orbit)
+  {
+    // Both means are complete elliptic integrals. In their arithmetic-geometric mean, the
+    // half-differences c_n give <e cos chi> = sum_(n>0) 2^(n-2) c_n^2; c stands for c_n / e.
+    const auto [p, e] = orbit;
+    double a = std::sqrt(p - 6 + 2 * e), b = std::sqrt(height_above_separatrix(orbit));
+    double c = 2 / (a + b), lingering = 0;
+    for (double weight = 0.5; weight * c * c > 1e-17 * lingering; weight *= 2)
+      {
+        lingering += weight * c * c;
+        std::tie(a, b) = std::pair((a + b) / 2, std::sqrt(a * b));
+        c *= c * e / (2 * (a + b));
+      }
+    azimuth_rate = 2 * std::sqrt(p) / (a + b);
+
+    const double momentum = (1 + lingering_weight * e * e * lingering) / (p * p),
+                 energy = momentum / (p * std::sqrt(p)), horizon = 1 / square(p * p);
+    flux   = {energy, energy * horizon, momentum, momentum * horizon};
+    radial = (1 + radial_lingering_weight * lingering) / (p * p * p * std::sqrt(p));
+  }
+
+  double
+  azimuthal_frequency(const OrbitalElements &orbit)
+  {
+    const Geodesic<double> geodesic(orbit.p, orbit.e);
+    return geodesic.azimuth_advance / geodesic.period;
+  }
+
+  double
+  radial_loss(const OrbitalElements &orbit, const std::array<double, 4> &flux)
+  {
+    const WorldlinePoint point = OsculatingOrbit(orbit.p, orbit.e).point();
+    return (point.energy * (flux[0] + flux[1]) -
+            circular_slope(orbit.p) * point.angular_momentum * (flux[2] + flux[3])) /
+           square(orbit.e);
+  }
+
+  ElementRates
+  rates_from_losses(const OrbitalElements &orbit, const double momentum, const double radial)
+  {
+    // The chain rule, in a form that is regular at e = 0. With d = p - 3 - e^2,
+    //   2 p d dL / L           = (p - 6 - 2 e^2) dp   + 2 p e^2 de / e,
+    //   -2 p d^2 (radial loss) = (4 d / p - p + 6) dp + 2 (p - 6) (p - 3) de / e.
+    const auto [p, e] = orbit;
+    const double d = p - 3 - e * e, first = -2 * d * std::sqrt(d) * momentum,
+                 second  = -2 * p * d * d * radial;
+    const double first_p = p - 6 - 2 * e * e, first_e = 2 * p * e * e, second_p = 4 * d / p - p + 6,
+                 second_e    = 2 * (p - 6) * (p - 3),
+                 determinant = first_p * second_e - first_e * second_p;
+    return {(first * second_e - second * first_e) / determinant,
+            (second * first_p - first * second_p) / determinant};
+  }
+
+  ElementRates
+  rates_from_fluxes(const ForceTableData &table, const OrbitalElements &orbit)
+  {
+    const LossScales      scales(orbit);
+    const SquarePoint     point = table.region.coordinates(orbit);
+    std::array<double, 2> momentum{};
+    double                radial = 0;
+    table.flux_series.evaluate(point, momentum, 2);
+    table.radial_loss_series.evaluate(point, {&radial, 1});
+    return rates_from_losses(orbit, momentum[0] * scales.flux[2] + momentum[1] * scales.flux[3],
+                             radial * scales.radial);
+  }
+
+  std::array<double, n_force_parts>
+  force_scales(const double p, const double e_cos)
+  {
+    const double v = 1 / std::sqrt(p), v4 = 1 / (p * p), odd = v * std::sqrt(p - 6 - 2 * e_cos);
+    return {v4, odd * v4 * v4 * v, odd * v4 * v4, v4 * v4 * v / p};
+  }
+
+  OrbitForce::OrbitForce(const ForceTableData &table, const OrbitalElements &orbit)
+    : orbit(orbit)
+    , n_harmonics(table.force_series.size() / n_force_parts)
+  {
+    table.force_series.evaluate(table.region.coordinates(orbit),
+                                std::span(amplitudes).first(n_harmonics * n_force_parts));
+  }
+
+  std::array<double, 2>
+  OrbitForce::at(const Complex turn) const
+  {
+    // Clenshaw's recurrence serves the cosine and the sine series alike.
+    std::array<double, n_force_parts> last{}, before{};
+    for (std::size_t k = n_harmonics - 1; k > 0; --k)
+      for (unsigned int part = 0; part < n_force_parts; ++part)
+        before[part] = std::exchange(last[part], amplitudes[k * n_force_parts + part] -
+                                                   before[part] + 2 * turn.real() * last[part]);
+    const auto scales = force_scales(orbit.p, orbit.e * turn.real());
+    const auto even   = [&](const ForcePart part) {
+      return scales[part] * (amplitudes[part] + turn.real() * last[part] - before[part]);
+    };
+    const auto odd = [&](const ForcePart part) { return scales[part] * turn.imag() * last[part]; };
+    return {even(r_conservative) + odd(r_dissipative),
+            odd(phi_conservative) + even(phi_dissipative)};
+  }
+
+  std::array<double, 2>
+  redshift_and_alpha(const ForceTableData &table, const OrbitalElements &orbit)
+  {
+    std::array<double, 2> values{};
+    table.redshift_series.evaluate(table.region.coordinates(orbit), values);
+    return {values[0] / orbit.p, values[1] / orbit.p};
+  }
+} // namespace gsf
