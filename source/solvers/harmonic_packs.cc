@@ -1,4 +1,4 @@
-#include "solvers/harmonic_solver.h"
+#include "solvers/lane_solver.h"
 
 namespace gsf
 {

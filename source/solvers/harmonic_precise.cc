@@ -1,6 +1,6 @@
 #include <boost/multiprecision/cpp_bin_float.hpp>
 
-#include "solvers/harmonic_solver.h"
+#include "solvers/lane_solver.h"
 
 namespace gsf
 {

@@ -5,6 +5,7 @@
 #include "solvers/scaling_evolution.h"
 #include "solvers/scaling_plan.h"
 #include "solvers/solver.h"
+#include "solvers/stationary_rounding.h"
 
 namespace gsf
 {
@@ -32,11 +33,11 @@ namespace gsf
       bool
       takes(const int l) const override
       {
-        // On other orbits the time domain is what was asked for, and gives a history too.
+        // On other orbits the time domain is what was asked for, if its history is wanted.
         constexpr double long_period = 5000;
-        return l < 2 ||
+        return l < 2 || outruns_stationary_solver(goal, l) ||
                (!quadratic && !goal.manual && goal.options.operator_form == OperatorForm::kernel &&
-                goal.worldline.period() > long_period &&
+                (goal.worldline.period() > long_period || goal.options.history_size == 0) &&
                 harmonic_sum_reaches({l, l}, elements, goal.accuracy));
       }
 
@@ -70,7 +71,7 @@ namespace gsf
                {mode, elements, goal.sampling->table(goal.sample_count(mode.m, level)).times,
                 -goal.extent.x_min,
            level > 0 ? profile_nodes(grid, goal.extent.r_min) : std::vector<ProfilePoint>(),
-                goal.accuracy_at(level), goal.manual ? 2 - level : level, goal.options.monopole});
+                goal.accuracy, goal.manual ? 2 - level : level, goal.options.monopole});
         solution.retarded_time_offset = -goal.extent.x_min;
         solution.record               = {double(grid.degree), double(grid.layout().n_elements)};
         return {solution};

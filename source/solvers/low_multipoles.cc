@@ -31,8 +31,13 @@ namespace gsf
         request.profile.push_back({rho, r, {}, time});
       }
 
-    ModeSolution solution = sum_harmonics(request);
-    solution.record       = {double(mesh.grid.degree), double(mesh.grid.n_elements())};
+    const Domain &domain         = mesh.grid.domain;
+    request.retarded_time_offset = mode.l < 2 ? 0 : -domain.last();
+    ModeSolution solution        = sum_harmonics(request);
+    if (worldline.is_circular())
+      solution.steady[0].horizon *=
+        phase_factor(mode.m * worldline.azimuthal_frequency() * (x_p - domain.first()));
+    solution.record = {double(mesh.grid.degree), double(mesh.grid.n_elements())};
     return solution;
   }
 } // namespace gsf

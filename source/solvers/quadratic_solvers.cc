@@ -4,6 +4,7 @@
 #include "solvers/quadratic_plan.h"
 #include "solvers/solver.h"
 #include "solvers/stability.h"
+#include "solvers/stationary_rounding.h"
 
 namespace gsf
 {
@@ -67,6 +68,12 @@ namespace gsf
         return goal.options.frequency_domain;
       }
 
+      bool
+      takes(const int l) const override
+      {
+        return l >= 2 && !outruns_stationary_solver(goal, l);
+      }
+
       double
       cost(const std::span<const Mode> modes, const int level) const override
       {
@@ -87,9 +94,24 @@ namespace gsf
 
     private:
       std::vector<ModeSolution>
-      solve_pack(const PackSetup &setup, int, const SettlingTest &) const override
+      solve_pack(const PackSetup &setup, int, const SettlingTest &test) const override
       {
-        return solve_directly(setup);
+        // Two levels have rounding errors of one size, and can agree in them by chance. Only those
+        // of the lowest l show in a sum.
+        constexpr int             last_noisy_l = 4;
+        std::vector<ModeSolution> solutions    = solve_directly(setup);
+        for (ModeSolution &solution : solutions)
+          if (solution.mode.l <= last_noisy_l || !goal.options.modes.empty())
+            {
+              const StationaryRounding rounding(solution.mode, goal.extent.r_min,
+                                                setup.mesh.grid.degree);
+              SteadyState              disturbed = solution.steady;
+              disturbed[0].at_particle.add(rounding.fields, solution.steady[0].at_particle);
+              disturbed[0].strain *= 1 + rounding.strain;
+              disturbed[0].horizon *= 1 + rounding.horizon;
+              solution.transient = test(solution.mode, solution.steady, disturbed).errors;
+            }
+        return solutions;
       }
     };
 

@@ -24,6 +24,7 @@ namespace gsf
     RadialSweep(const Mode &mode, const int h)
       : series(mode, h)
       , n(series.n)
+      , l(mode.l)
       , h(h)
     {
     }
@@ -185,10 +186,12 @@ namespace gsf
     void
     plan_patches(const Pack &frequency, const double first, const double last, const double reach)
     {
-      // At infinity the series is asymptotic, with a smallest term of exp(-2 omega r).
-      Pack step =
-        h > 0 ? lane_min(2 * frequency / (6 - 0.7 * std::log(precision)), broadcast(0.6 * reach))
-              : 0.8 * reach / lane_max(frequency, broadcast(1));
+      // At infinity the series is asymptotic, with a smallest term of exp(-2 omega r), and a
+      // largest of exp(l^2 / (2 omega r)).
+      Pack step  = h > 0
+                     ? lane_min(2 * frequency / std::max(6 - 0.7 * std::log(precision), l * l / 8.),
+                                broadcast(0.6 * reach))
+                     : 0.8 * reach / lane_max(frequency, broadcast(1));
       Pack sigma = broadcast(h > 0 ? 0 : 1);
       for (n_patches = 0; smallest(h * sigma) < h * last; ++n_patches)
         {
@@ -250,7 +253,7 @@ namespace gsf
 
     RadialSeries<Real>        series;
     const unsigned int        n;
-    const int                 h;
+    const int                 l, h;
     Real                      wave{};
     double                    precision = 0;
     std::vector<Patch>        patches;
