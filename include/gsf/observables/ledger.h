@@ -23,6 +23,13 @@ namespace gsf::internal
         assessment.results.chi.push_back(2 * pi * k / double(observer.phase_points.size()));
     }
 
+    /// Goes on with one that is there.
+    Ledger(Assessment assessment, const double tolerance)
+      : assessment(std::move(assessment))
+      , tolerance(tolerance)
+    {
+    }
+
     /// Refinement aims at @p strictness times less than the tolerance. Results without a name
     /// cannot fail a run.
     void
@@ -88,5 +95,12 @@ namespace gsf::internal
   estimate_of(const SeriesSum &sum)
   {
     return {sum.value, sum.truncation_error + sum.numerical_error};
+  }
+
+  inline TailFit
+  best_fit(const std::vector<TailFit> &fits, const ModeSeries &series)
+  {
+    return std::ranges::min(fits, {},
+                            [&](const TailFit &fit) { return estimate_of(fit.sum(series)).error; });
   }
 } // namespace gsf::internal
