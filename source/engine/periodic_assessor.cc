@@ -1,5 +1,7 @@
 #include "engine/periodic_assessor.h"
 #include "engine/cross_checks.h"
+#include "observables/eccentricity_rate.h"
+#include "observables/spin_precession.h"
 
 #include <gsf/observables/mode_sum.h>
 
@@ -9,6 +11,17 @@ namespace gsf
 {
   namespace
   {
+    /// The rounding of a multipole's puncture, relative to it. Two levels share it, while their
+    /// difference shows the solver's own.
+    double
+    puncture_rounding(const int l)
+    {
+      return 1e-15 * (l + 2);
+    }
+
+    /// That of the monopole's alpha, which is in closed form.
+    constexpr double alpha_rounding = 1e-13;
+
     /// Call body(entry of each Contribution..., quantity) for every entry.
     template <typename Body, typename... Contributions>
     void
@@ -81,6 +94,19 @@ namespace gsf
     }
   } // namespace
 
+  PeriodicAssessor::PeriodicAssessor(const OrbitProblem &problem)
+    : problem(problem)
+    , wants_spin_precession(std::ranges::any_of(
+        problem.settings.observables,
+        [](const std::string &name) { return folded(name) == spin_precession_name; }))
+    , safety(problem.plan.manual ? 2 : 1)
+  {
+    if (wants_spin_precession &&
+        !(problem.worldline->is_circular() && problem.settings.modes.empty()))
+      throw problem.settings.error({"Output/Observables"},
+                                   "The spin precession needs a circular orbit and all modes.");
+  }
+
   Measurement
   PeriodicAssessor::measure(const ModeSolution &solution, const int level) const
   {
@@ -97,6 +123,14 @@ namespace gsf
                            std::max(m.peak_amplitudes[1], std::abs(sample.horizon))};
     Measurement numbers;
     for_each_number(m, [&](const double x) { numbers.push_back(x); });
+    if (wants_spin_precession)
+      {
+        const Puncture &puncture = observer.punctures.sample(1)[0];
+        FieldState      regular  = solution.steady[0].at_particle;
+        regular.add(-1., puncture.mode(EquatorialHarmonics(solution.mode))
+                           .at_particle(solution.mode.m, puncture.point));
+        numbers.push_back(spin_precession_term(solution.mode, puncture.point, regular));
+      }
     return numbers;
   }
 
@@ -116,13 +150,84 @@ namespace gsf
     return !problem.plan.ended_too_soon(solution);
   }
 
+  Errors
+  PeriodicAssessor::transient(const MeasuredModes &modes, const int l, const int level) const
+  {
+    Errors sum{};
+    for (const Mode &mode : problem.plan.modes(l))
+      {
+        // A user's run is checked against a finer one, whose own transient then limits the check.
+        const Errors left =
+          unpack(modes.at(mode, problem.plan.manual ? level - 1 : level)).transient;
+        for (unsigned int q = 0; q < quantity::fields; ++q)
+          sum[q] = std::hypot(sum[q], left[q]);
+      }
+    return sum;
+  }
+
+  template <typename Term>
+  ModeSeries
+  PeriodicAssessor::series(const MeasuredModes &modes, const Term &term) const
+  {
+    ModeSeries result;
+    for (int l = 0; l < int(modes.levels.size()); ++l)
+      {
+        double sum = 0, change = 0, squares = 0;
+        for (const Mode &mode : problem.plan.modes(l))
+          {
+            const double fine   = term(modes.at(mode, modes.levels[l])),
+                         coarse = term(modes.at(mode, modes.levels[l] - 1));
+            sum += fine;
+            change += fine - coarse;
+            squares += square(fine - coarse);
+          }
+        result.values.push_back(sum);
+        result.errors.push_back(safety * std::max(std::abs(change), std::sqrt(squares)));
+      }
+    return result;
+  }
+
+  ModeSeries
+  PeriodicAssessor::spin_precession(const MeasuredModes &modes) const
+  {
+    // Its terms are those of r F^r and of h_uu, in other sums, and they are of the order of 1/r.
+    constexpr double margin = 3;
+    const double     r      = problem.plan.extent.r_min;
+    ModeSeries result = series(modes, [](const Measurement &numbers) { return numbers.back(); });
+    for (int l = 0; l < int(result.errors.size()); ++l)
+      {
+        const Errors left = transient(modes, l, modes.levels[l]);
+        result.errors[l] +=
+          margin * (r * left[quantity::force_r] + left[quantity::h_uu] + puncture_rounding(l) / r);
+      }
+    return result;
+  }
+
+  void
+  PeriodicAssessor::sum_eccentricity_rate(const MeasuredModes &modes,
+                                          const SumOptions    &options,
+                                          Assessment          &assessment) const
+  {
+    const EccentricityRate rate(*problem.worldline);
+    ModeSeries             terms = series(
+                  modes, [&](const Measurement &numbers) { return rate.term(unpack(numbers).retarded.flux); });
+    for (int l = 0; l < int(terms.errors.size()); ++l)
+      {
+        const Multipole &multipole = assessment.results.multipoles[l];
+        FluxValues       left{};
+        std::copy_n(transient(modes, l, modes.levels[l]).begin() + quantity::energy_infinity,
+                    left.size(), left.begin());
+        terms.errors[l] += rate.shared_error(l, multipole.regular.flux, multipole.error.flux, left);
+      }
+    rate.sum(terms, options, assessment);
+  }
+
   Multipole
   PeriodicAssessor::multipole(const MeasuredModes &modes, const int l, const int level) const
   {
     const std::size_t n_phases = problem.observer().phase_points.size();
     Multipole         result{Contribution(n_phases), Contribution(n_phases)};
     Contribution      change(n_phases), sizes(n_phases);
-    Errors            transient{};
     for (const Mode &mode : problem.plan.modes(l))
       {
         const ModeMeasurement fine   = unpack(modes.at(mode, level)),
@@ -138,26 +243,19 @@ namespace gsf
           n_phases, fine.retarded, coarse.retarded, change, result.error, sizes);
         if (mode.m > 0 && !problem.plan.manual)
           add_amplitude_change(fine, coarse, problem.plan.extent.eccentricity(), result.error.flux);
-        // A user's run is checked against a finer one, whose own transient then limits the check.
         const Errors &left = problem.plan.manual ? coarse.transient : fine.transient;
-        for (unsigned int q = 0; q < quantity::fields; ++q)
-          transient[q] = std::hypot(transient[q], left[q]);
         result.field_error =
           std::max(result.field_error, relative_difference(fine.first_sample.at_particle.value,
                                                            coarse.first_sample.at_particle.value) +
                                          left[quantity::fields]);
       }
 
-    // Two levels differ by about the error of the coarser. That is the reported one in a user's
-    // run.
-    const double safety = problem.plan.manual ? 2 : 1;
-    // That difference also shows the solver's rounding. This is for the puncture's, which they
-    // share.
-    const double rounding = 1e-15 * (l + 2);
+    const Errors left = transient(modes, l, level);
     result.field_error *= safety;
     for_each_entry(
       [&](const unsigned int q, const double sum, double &error, const double size) {
-        error = safety * std::max(std::abs(sum), std::sqrt(error)) + transient[q] + rounding * size;
+        error = safety * std::max(std::abs(sum), std::sqrt(error)) + left[q] +
+                puncture_rounding(l) * size;
       },
       n_phases, change, result.error, sizes);
     for (auto &errors : result.error.force)
@@ -178,12 +276,16 @@ namespace gsf
 
     const double alpha = unpack(modes.at({0, 0}, modes.levels[0])).alpha;
     const double alpha_error =
-      std::abs(alpha - unpack(modes.at({0, 0}, modes.levels[0] - 1)).alpha) + 1e-13 * alpha;
-    return sum_all_modes(multipoles, problem.observer(),
-                         {plan.accuracy,
-                          multipole_ratio(plan.extent),
-                          {alpha, alpha_error},
-                          problem.settings.monopole});
+      std::abs(alpha - unpack(modes.at({0, 0}, modes.levels[0] - 1)).alpha) +
+      alpha_rounding * alpha;
+    const SumOptions options{
+      plan.accuracy, multipole_ratio(plan.extent), {alpha, alpha_error}, problem.settings.monopole};
+    Assessment assessment = sum_all_modes(multipoles, problem.observer(), options);
+    if (wants_spin_precession)
+      sum_spin_precession(spin_precession(modes), problem.observer(), options, assessment);
+    if (!problem.worldline->is_circular())
+      sum_eccentricity_rate(modes, options, assessment);
+    return assessment;
   }
 
   std::string

@@ -3,6 +3,7 @@
 #include "engine/assessor.h"
 
 #include <gsf/engine/mode_measurement.h>
+#include <gsf/observables/mode_sum.h>
 
 namespace gsf
 {
@@ -10,10 +11,8 @@ namespace gsf
   class PeriodicAssessor : public Assessor
   {
   public:
-    explicit PeriodicAssessor(const OrbitProblem &problem)
-      : problem(problem)
-    {
-    }
+    /// Throws InputError if an Observable does not suit the orbit.
+    explicit PeriodicAssessor(const OrbitProblem &problem);
 
     /// The puncture is the same at every level, and is measured with the odd ones.
     Measurement
@@ -36,6 +35,28 @@ namespace gsf
     multipole(const MeasuredModes &modes, int l, int level) const;
 
   private:
+    /// What the start of the evolution, or rounding, has left in the modes of one l.
+    Errors
+    transient(const MeasuredModes &modes, int l, int level) const;
+
+    /// The sums over m of term(measurement), with errors from the difference of the levels.
+    template <typename Term>
+    ModeSeries
+    series(const MeasuredModes &modes, const Term &term) const;
+
+    ModeSeries
+    spin_precession(const MeasuredModes &modes) const;
+
+    void
+    sum_eccentricity_rate(const MeasuredModes &modes,
+                          const SumOptions    &options,
+                          Assessment          &assessment) const;
+
     const OrbitProblem &problem;
+    const bool          wants_spin_precession;
+
+    /// Two levels differ by about the error of the coarser. That is the reported one in a user's
+    /// run.
+    const double safety;
   };
 } // namespace gsf

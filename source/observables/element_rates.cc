@@ -9,11 +9,12 @@ namespace gsf
     const auto [p, e]           = worldline.elements().value();
     const WorldlinePoint point  = worldline.at(0);
     const double         half_d = 0.5 / (p - 3 - e * e), n = square(p - 2) - 4 * e * e;
-    const double         energy_p = point.energy * ((p - 2) / n - 0.5 / p - half_d),
-                 energy_e         = point.energy * 2 * e * (half_d - 2 / n);
-    const double momentum_p       = point.angular_momentum * (p - 6 - 2 * e * e) * half_d / p,
-                 momentum_e       = point.angular_momentum * 2 * e * half_d;
-    const auto combined           = [&](const double of_energy, const double of_momentum) {
+    const double         energy_p =
+                   point.energy * (1 - e * e) * ((p - 2) * (p - 6) + 4 * e * e) * half_d / (n * p),
+                 energy_e   = point.energy * 2 * e * (half_d - 2 / n);
+    const double momentum_p = point.angular_momentum * (p - 6 - 2 * e * e) * half_d / p,
+                 momentum_e = point.angular_momentum * 2 * e * half_d;
+    const auto combined     = [&](const double of_energy, const double of_momentum) {
       return Estimate{0. - of_energy * loss[0].value - of_momentum * loss[1].value,
                       std::abs(of_energy) * loss[0].error + std::abs(of_momentum) * loss[1].error};
     };

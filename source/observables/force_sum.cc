@@ -4,6 +4,13 @@ namespace gsf::internal
 {
   namespace
   {
+    /// F^r passes through zero near r = 4.04, where no effort reaches a relative tolerance. The
+    /// refinement stops at that of this share of its typical size.
+    constexpr double least_force_share = 0.02;
+
+    /// What rounding lets a force resolve of the terms that it is made of.
+    constexpr double least_resolved_share = 1e-12;
+
     /// One force component's modes at each phase, split at chi -> -chi.
     struct SplitForce
     {
@@ -103,7 +110,7 @@ namespace gsf::internal
       force                  = {{0.}, {factor * flux.value}, {-factor * flux.error}};
       // The local force is r^-5/2 of the terms that it is made of. Refine it unless rounding
       // forbids.
-      if (ledger.tolerance * std::pow(point.r, -2.5) >= 1e-12)
+      if (ledger.tolerance * std::pow(point.r, -2.5) >= least_resolved_share)
         ledger.enter("", force.peak(), 1, local, errors);
     }
   } // namespace
@@ -170,8 +177,7 @@ namespace gsf::internal
                                        result);
             continue;
           }
-        // F^r passes through zero near r = 4.04, where no effort reaches a relative tolerance.
-        const double strictness = std::min(1., force.peak() / (0.02 * sizes[a]));
+        const double strictness = std::min(1., force.peak() / (least_force_share * sizes[a]));
         ledger.enter(force_name(a), force.peak(), strictness, sum.worst, errors, fit.weights);
       }
   }

@@ -10,6 +10,15 @@ namespace gsf
 
   namespace
   {
+    /// An inspiral's phase needs the mean losses more accurately than the oscillating force.
+    constexpr double loss_strictness = 10;
+
+    /// The horizon's share of a flux falls like 1/r^4. Below this it is judged relative to this.
+    constexpr double least_horizon_share = 1e-10;
+
+    /// Of the tolerance: what the multipoles whose local dissipation is left out may radiate.
+    constexpr double negligible_share = 0.1;
+
     void
     sum_redshift(const std::vector<Multipole> &multipoles,
                  const ModeObserver           &observer,
@@ -19,9 +28,7 @@ namespace gsf
                  SelfForce                    &result)
     {
       const ModeSeries series = series_of(multipoles, [](const Contribution &c) { return c.h_uu; });
-      const TailFit    fit    = std::ranges::min(fits, {}, [&](const TailFit &candidate) {
-        return estimate_of(candidate.sum(series)).error;
-      });
+      const TailFit    fit    = best_fit(fits, series);
       const SeriesSum  h_uu   = fit.sum(series);
       result.h_uu             = estimate_of(h_uu);
       result.alpha            = options.alpha.value;
@@ -93,23 +100,21 @@ namespace gsf
                 const ModeObserver    &observer,
                 const SumOptions      &options)
   {
-    // An inspiral's phase needs the mean losses more accurately than the oscillating force.
     const bool   circular   = observer.worldline.is_circular();
-    const double strictness = circular ? 1 : 10;
+    const double strictness = circular ? 1 : loss_strictness;
     Ledger       ledger(multipoles, observer, options.tolerance);
 
-    // The horizon's share falls like 1/r^4; below 1e-10 it is judged relative to that share.
     const Errors sizes = typical_sizes(observer.worldline);
     sum_fluxes(multipoles, options.flux_ratio, strictness,
-               {0, 1e-10 * sizes[quantity::energy_infinity], 0,
-                1e-10 * sizes[quantity::angular_momentum_infinity]},
+               {0, least_horizon_share * sizes[quantity::energy_infinity], 0,
+                least_horizon_share * sizes[quantity::angular_momentum_infinity]},
                ledger);
 
     SelfForce   result;
     const auto &flux = ledger.assessment.results.flux;
     if (circular)
       replace_negligible_dissipation(multipoles, observer.phase_points[0],
-                                     0.1 * options.tolerance * flux[0].value);
+                                     negligible_share * options.tolerance * flux[0].value);
     std::array<Estimate, 2> loss;
     for (std::size_t k = 0; k < 2; ++k)
       {
