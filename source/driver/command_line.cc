@@ -19,7 +19,8 @@ Schwarzschild black hole. Runs alone or under mpirun. The same command resumes a
   --version                  print the version
   --help                     print this text
 
-Exit status: 0 done, 1 the run failed, 2 bad input, 3 tolerance not met, 128 + n signal n.
+Exit status: 0 done, 1 the run or a check failed, 2 bad input, 3 tolerance not met,
+128 + n signal n. A sweep skips the orbits that it cannot do, and ends with their status.
 )";
   }
 
@@ -45,10 +46,10 @@ Exit status: 0 done, 1 the run failed, 2 bad input, 3 tolerance not met, 128 + n
         else if (argument == "--set")
           overrides.push_back(next == arguments.end() ? "" : *next++);
         else if (argument.starts_with('-'))
-          throw InputError("There is no option '" + argument + "'. Did you mean '" +
-                           nearest(argument, {"--set", "--dry-run", "--replace", "--print-defaults",
-                                              "--print-manual", "--version", "--help"}) +
-                           "'?");
+          throw InputError(
+            "There is no option '" + argument + "'." +
+            suggestion(argument, {"--set", "--dry-run", "--replace", "--print-defaults",
+                                  "--print-manual", "--version", "--help"}));
         else if (file.empty())
           file = argument;
         else

@@ -37,7 +37,8 @@ namespace gsf
     if (elements && elements->e > 0 && elements->p - 6 - 2 * elements->e < 0.1)
       text += "This orbit is close to the separatrix: its radial period is " +
               to_text(problem.worldline->period(), 4) + " M, and the cost grows with it.\n";
-    return text + std::to_string(n_modes) + " modes up to l = " + std::to_string(plan.first_l_max) +
+    return text + std::to_string(n_modes) + (n_modes == 1 ? " mode" : " modes") +
+           " up to l = " + std::to_string(plan.first_l_max) +
            ", each at two resolutions. Expected time: about " +
            duration_text(expected_seconds(tasks, n_workers)) + " on " + std::to_string(n_workers) +
            (n_workers == 1 ? " thread" : " threads") + ", more if it needs refining.\n";

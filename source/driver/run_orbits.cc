@@ -6,7 +6,6 @@
 #include <gsf/driver/orbit_run.h>
 #include <gsf/io/files.h>
 #include <gsf/io/mode_archive.h>
-#include <gsf/io/parameters.h>
 #include <gsf/io/run_folder.h>
 
 namespace gsf
@@ -243,9 +242,7 @@ namespace gsf
       if (!folder || n_skipped == n_orbits)
         return status;
 
-      folder->confirm();
-      write_file(folder->path / "parameters.prm", parameter_file_text(settings.values));
-      write_file(folder->path / "sweep.tsv", merge_tables(tables));
+      write_sweep_table(*folder, settings, tables);
       console.write("\nThe table of " +
                     (n_skipped == 0 ? "all"
                                     : std::to_string(n_orbits - n_skipped) + " of the " +

@@ -5,7 +5,7 @@ namespace gsf
   namespace
   {
     /// A residual holds derivatives, whose errors are larger than those of the stated results.
-    constexpr double far_beyond = 100;
+    constexpr double far_beyond = 10;
 
     /// Residuals up to this size can be rounding alone, on the widest orbits.
     constexpr double rounding_floor = 1e-7;

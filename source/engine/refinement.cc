@@ -191,9 +191,11 @@ namespace gsf
     solution.results = std::move(best.value().results);
     for (int l = 0; l < int(best_levels.size()); ++l)
       std::ranges::copy(problem->plan.modes(l), std::back_inserter(solution.results.modes));
+    if (const auto &sum = solution.results.self_force; sum && problem->phase_stride() > 1)
+      solution.fine_force.assign(sum->force.begin(), sum->force.end());
     solution.failed_check = assessor->conclude(*measured, solution.results);
 
-    solution.mode = [store = store, measured](const Mode &mode) {
+    solution.stored_mode = [store = store, measured](const Mode &mode) {
       const auto &levels = measured->levels;
       if (mode.l < 0 || mode.l >= int(levels.size()) ||
           !measured->measurements.contains({mode, levels[mode.l]}))
@@ -202,6 +204,10 @@ namespace gsf
         return std::move(*found);
       throw std::runtime_error("The saved mode " + mode.name() +
                                " has been removed, replaced or damaged during the run.");
+    };
+    solution.mode = [problem = problem, stored = solution.stored_mode](const Mode &mode) {
+      return problem->worldline->is_periodic() ? problem->observer().at_equal_times(stored(mode))
+                                               : stored(mode);
     };
     solution.contribution = [problem = problem, measured](const Mode &mode) {
       return make_assessor(*problem)->contribution(*measured, mode);

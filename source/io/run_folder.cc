@@ -48,7 +48,7 @@ namespace gsf
       std::vector<ModeSolution> profiles;
       for (const Mode &mode : solution.results.modes)
         {
-          ModeSolution &kept = profiles.emplace_back(solution.mode(mode));
+          ModeSolution &kept = profiles.emplace_back(solution.stored_mode(mode));
           kept.steady        = SteadyState();
           kept.history       = std::vector<HistoryPoint>();
         }
@@ -121,7 +121,7 @@ namespace gsf
   report_of(const Solution &solution)
   {
     return {solution.problem->settings, *solution.problem->worldline, solution.results,
-            solution.failed_check};
+            solution.failed_check, solution.fine_force};
   }
 
   void
@@ -131,8 +131,7 @@ namespace gsf
   {
     const Settings  &settings  = problem.settings;
     const Worldline &worldline = *problem.worldline;
-    PlaneMetric      metric(problem.plan.domain, std::move(profiles),
-                       worldline.is_circular() ? worldline.azimuthal_frequency() : 0);
+    PlaneMetric      metric    = problem.plane_metric(std::move(profiles));
     write_picture(settings.directory / "plane.vtu", metric, worldline.at(0).r,
                   settings.picture_radius.value_or(5 * problem.plan.extent.r_max),
                   to_text(settings.monopole), on_all_ranks);
@@ -147,8 +146,9 @@ namespace gsf
 
     confirm_claim(solution.store.get());
     create_directories(settings.directory);
-    write_modes_file(settings.directory / "modes.h5", settings, solution.data(), problem.observer(),
-                     solution.contribution);
+    write_modes_file(settings.directory / "modes.h5", settings,
+                     {*problem.worldline, solution.results, solution.stored_mode},
+                     problem.observer(), solution.contribution);
     if (settings.picture && picture)
       picture(problem, profiles_of(solution));
     else if (settings.picture)
@@ -161,6 +161,16 @@ namespace gsf
                  "; timing.tsv has each mode's grid, step and run length.\n" +
                  parameter_file_text(settings.values));
     write_file(settings.directory / "summary.json", summary);
+  }
+
+  void
+  write_sweep_table(const OutputDirectory          &folder,
+                    const Settings                 &settings,
+                    const std::vector<std::string> &tables)
+  {
+    folder.confirm();
+    write_file(folder.path / "parameters.prm", parameter_file_text(settings.values));
+    write_file(folder.path / "sweep.tsv", merge_tables(tables));
   }
 
   std::string

@@ -6,6 +6,8 @@
 #include <boost/algorithm/string.hpp>
 #include <boost/format.hpp>
 
+#include <span>
+
 namespace gsf
 {
   namespace
@@ -29,15 +31,21 @@ namespace gsf
     }
 
     Json::Members
-    self_force_members(const SelfForce &result)
+    force_members(const std::span<const ForceComponent> components)
     {
       Json::Members force;
       for (unsigned int a = 0; a < 3; ++a)
         force.emplace_back(force_names[a],
-                           Json::Members{{"conservative", result.force[a].conservative},
-                                         {"dissipative", result.force[a].dissipative},
-                                         {"error", result.force[a].error}});
-      return {{"force", force},
+                           Json::Members{{"conservative", components[a].conservative},
+                                         {"dissipative", components[a].dissipative},
+                                         {"error", components[a].error}});
+      return force;
+    }
+
+    Json::Members
+    self_force_members(const SelfForce &result)
+    {
+      return {{"force", force_members(result.force)},
               {"dissipative_force_from", result.dissipation_from_fluxes ? "fluxes" : "local field"},
               {"redshift", result.redshift},
               {"h_uu", result.h_uu},
@@ -123,6 +131,8 @@ namespace gsf
       members.emplace_back("failed_check", report.failed_check);
     if (results.self_force)
       std::ranges::copy(self_force_members(*results.self_force), std::back_inserter(members));
+    if (!report.fine_force.empty())
+      members.emplace_back("fine_force", force_members(report.fine_force));
     if (!results.observables.empty())
       members.emplace_back("observables", results.observables);
     return Json(members).text + "\n";

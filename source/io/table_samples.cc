@@ -76,7 +76,7 @@ namespace gsf
     const double negligible = 1e-4 * solution.problem->settings.tolerance / sample.orbit.p;
     for (const Mode &mode : results.modes)
       for (const Harmonic &harmonic :
-           solution.problem->observer().waveform(mode, solution.mode(mode)))
+           solution.problem->observer().waveform(mode, solution.stored_mode(mode)))
         if (std::abs(harmonic.amplitude) > negligible)
           sample.waves.push_back({mode.l, mode.m, harmonic.frequency, harmonic.amplitude});
     return sample;

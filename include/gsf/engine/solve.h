@@ -21,6 +21,13 @@ namespace gsf
     std::function<ModeSolution(const Mode &)> mode;
     std::function<Contribution(const Mode &)> contribution;
 
+    /// A mode as its solver sampled it, for problem->observer().
+    std::function<ModeSolution(const Mode &)> stored_mode;
+
+    /// The self-force at all the equal steps in chi that were measured, if they are more than those
+    /// of the results.
+    std::vector<ForceComponent> fine_force;
+
     /// How each mode was solved at each level.
     std::map<std::pair<Mode, int>, SolveRecord> records;
 

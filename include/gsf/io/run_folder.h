@@ -61,6 +61,12 @@ namespace gsf
   void
   write_results(const Solution &solution, const PictureWriter &picture = {});
 
+  /// Write sweep.tsv from the orbits' own @p tables, and parameters.prm.
+  void
+  write_sweep_table(const OutputDirectory          &folder,
+                    const Settings                 &settings,
+                    const std::vector<std::string> &tables);
+
   /// timing.tsv
   std::string
   timing_table(const std::map<std::pair<Mode, int>, SolveRecord> &records);

@@ -13,7 +13,8 @@ namespace gsf
     const Results   &results;
 
     /// See Solution.
-    std::string failed_check{};
+    std::string                 failed_check{};
+    std::vector<ForceComponent> fine_force{};
 
     bool
     converged() const
