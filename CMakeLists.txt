@@ -4,6 +4,7 @@ project(gsf_solver VERSION 0.3.0 LANGUAGES C CXX
 
 option(GSF_NATIVE "Use all SIMD instructions of the building processor" ON)
 option(GSF_WARNINGS_AS_ERRORS "Fail on compiler warnings in the source" OFF)
+option(GSF_BUILD_PYTHON "Build the Python package" ON)
 option(GSF_BUILD_TESTS "Build the tests" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -38,7 +39,8 @@ if(GSF_NATIVE)
 endif()
 
 add_executable(gsf_solver source/main.cc)
-add_executable(gsf_benchmark contrib/benchmark/kernel.cc)
+file(GLOB benchmark_sources CONFIGURE_DEPENDS contrib/benchmark/*.cc)
+add_executable(gsf_benchmark ${benchmark_sources})
 foreach(program gsf_solver gsf_benchmark)
   target_link_libraries(${program} PRIVATE gsf)
 endforeach()
@@ -54,6 +56,7 @@ if(NOT PROJECT_SOURCE_DIR STREQUAL PROJECT_BINARY_DIR)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/prm ${PROJECT_BINARY_DIR}/prm SYMBOLIC)
 endif()
 
+include(contrib/cmake/python.cmake)
 include(contrib/cmake/install.cmake)
 
 if(GSF_BUILD_TESTS)

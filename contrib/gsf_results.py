@@ -1,6 +1,5 @@
 """Runs gsf_solver and reads its output folders, for the other scripts here."""
 
-import json
 import os
 import resource
 import shutil
@@ -10,33 +9,31 @@ import time
 from pathlib import Path
 from typing import Any, NamedTuple, Sequence
 
-import h5py
-
 ROOT = Path(__file__).resolve().parent.parent
-FORMAT_VERSION = 1
 TOLERANCE_MISSED = 3
+
+# The package stands beside these scripts in a checkout, and under lib/ in an installation.
+sys.path[:0] = [str(ROOT / "contrib/python"), str(ROOT.parent.parent / "lib/python3/dist-packages")]
+import gsf  # noqa: E402
+
+__all__ = ["ROOT", "Cost", "Results", "find_solver", "gsf", "measure", "run", "timing"]
 
 
 class Results:
-    """An output folder: `summary` is summary.json and `file` is modes.h5."""
+    """An output folder, as gsf.load reads it: `summary` is summary.json and `file` is modes.h5."""
 
     def __init__(self, folder: Path) -> None:
-        if not (folder / "summary.json").is_file():
-            sys.exit(f"{folder} has no summary.json: it is not the folder of one finished orbit.")
-        self.summary: dict[str, Any] = json.loads((folder / "summary.json").read_text())
-        if self.summary["format_version"] > FORMAT_VERSION:
-            sys.exit(f"{folder} is from a later version of gsf_solver.")
-        self.file = h5py.File(folder / "modes.h5", "r")
-
-    def mode(self, ell: int, m: int) -> Any:
-        return self.file[f"modes/l{ell}_m{m}"]
+        try:
+            self.result = gsf.folders.load_orbit(folder)
+        except ValueError as error:
+            sys.exit(str(error))
+        self.summary, self.file, self.mode = self.result.summary, self.result.file, self.result.mode
 
     def modes(self) -> list[Any]:
-        return sorted(self.file["modes"].values(), key=lambda g: (g.attrs["l"], g.attrs["m"]))
+        return [self.mode(*mode) for mode in self.result.modes]
 
     def total_force(self, component: str) -> list[float]:
-        force = self.summary["force"][component]
-        return [c + d for c, d in zip(force["conservative"], force["dissipative"])]
+        return list(self.result.self_force.value[gsf.result.COMPONENTS.index(component)])
 
 
 class Cost(NamedTuple):

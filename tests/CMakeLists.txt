@@ -14,21 +14,13 @@ else()
   message(WARNING "GoogleTest was not found, so the unit tests are left out. ${remedy}")
 endif()
 
-# The first python3 on the PATH need not be the one that the system's packages serve.
-foreach(candidate python3 /usr/bin/python3)
-  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib" RESULT_VARIABLE missing
-    OUTPUT_QUIET ERROR_QUIET)
-  if(NOT python AND missing EQUAL 0)
-    set(python ${candidate})
-  endif()
-endforeach()
-if(NOT python)
+if(NOT GSF_PYTHON)
   message(WARNING "No python3 has h5py and matplotlib, so the program tests are left out. ${remedy}")
   return()
 endif()
 
 # One ctest for each class of the Python files. Each may use both cores.
-file(GLOB scripts CONFIGURE_DEPENDS driver/test_*.py long/test_*.py)
+file(GLOB scripts CONFIGURE_DEPENDS driver/test_*.py python/test_*.py long/test_*.py)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${scripts})
 foreach(script ${scripts})
   file(STRINGS ${script} classes REGEX "^class ")
@@ -39,7 +31,7 @@ foreach(script ${scripts})
     else()
       set(label program)
     endif()
-    add_test(NAME ${label}.${class} COMMAND ${python} -B ${script} -v ${class})
+    add_test(NAME ${label}.${class} COMMAND ${GSF_PYTHON} -B ${script} -v ${class})
     set_tests_properties(${label}.${class} PROPERTIES LABELS ${label} PROCESSORS 2 TIMEOUT 7200
       ENVIRONMENT "GSF_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}")
   endforeach()

@@ -1,0 +1,80 @@
+"""The keys of the parameter file as keywords."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple, Optional, Union
+
+import numpy as np
+
+from .library import core
+
+PathLike = Union[str, "os.PathLike[str]"]
+
+SHORT_NAMES = {"p": "semi_latus_rectum", "e": "eccentricity", "v": "speed_at_infinity",
+               "b": "impact_parameter"}
+
+
+class Key(NamedTuple):
+    """One key of the parameter file."""
+
+    section: str
+    name: str
+    default: str
+    values: str
+    help: str
+
+
+def identifier(name: str) -> str:
+    return re.sub("[^a-z0-9]+", "_", name.lower())
+
+
+@lru_cache(maxsize=None)
+def keywords() -> dict[str, Key]:
+    """Every keyword, with its key's default and help.
+
+    It is the key's name in lower case with underscores. Where an earlier section has the same
+    name, the section goes in front, as it always may: `method_tolerance`.
+    """
+    found: dict[str, Key] = {}
+    for key in map(Key._make, core().keys()):
+        name = identifier(key.name)
+        found[identifier(f"{key.section} {key.name}") if name in found else name] = key
+    return found
+
+
+def find_key(keyword: str) -> Key:
+    spellings = {identifier(f"{key.section} {key.name}"): key for key in keywords().values()}
+    key = {**spellings, **keywords()}.get(SHORT_NAMES.get(keyword, keyword))
+    if key is None:
+        hint = core().suggestion(keyword, list(keywords()))
+        raise ValueError(f"There is no key '{keyword}'.{hint}")
+    return key
+
+
+def as_text(value: Any, separator: str = "; ") -> str:
+    """A value as a parameter file spells it: `[(2, 2), (3, 1)]` is "2 2; 3 1"."""
+    if isinstance(value, (np.ndarray, np.generic)):
+        value = value.tolist()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, os.PathLike):
+        return str(os.fspath(value)).replace("$", "$$")
+    if isinstance(value, Mapping):
+        return "; ".join(f"{name}: {as_text(entry)}" for name, entry in value.items())
+    if isinstance(value, Iterable) and not isinstance(value, (str, bytes)):
+        return separator.join(as_text(entry, " ") for entry in value)
+    return str(value)
+
+
+def make_settings(caller: str, file: Optional[PathLike], given: Mapping[str, Any]) -> Any:
+    """The library's settings. A keyword replaces the file's key, and None is left out."""
+    keys = {keyword: find_key(keyword) for keyword in given}
+    for key, count in Counter(keys.values()).items():
+        if count > 1:
+            raise ValueError(f"{caller}: '{key.name}' is set twice.")
+    statements = [(key.section, key.name, as_text(given[keyword]), caller)
+                  for keyword, key in keys.items() if given[keyword] is not None]
+    return core().Settings(caller, None if file is None else os.fspath(file), statements)
