@@ -16,6 +16,7 @@ SOLVER = BUILD / "gsf_solver"
 TWO_RANKS = ["mpirun", "--oversubscribe", "--quiet", "-np", "2"]
 DIRECT = "Solver=frequency domain"
 COMPONENTS = ("t", "r", "phi")
+QUICK = "Radius=9", "Tolerance=1e-4"
 
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 
@@ -88,3 +89,13 @@ class ProgramTest(unittest.TestCase):
         self.assertLess(abs(summary["redshift"]["value"] + 0.2179053),
                         summary["redshift"]["error"] + 1e-7)
         self.assertAlmostEqual(summary["alpha"], 0.188522281703, delta=1e-10 + 1e-4 * tolerance)
+
+    def check_python(self, python, package_folder=None):
+        """The main job and an inspiral, with gsf imported from outside the checkout."""
+        environment = {**os.environ, "PYTHONPATH": str(package_folder or "")}
+        script = ("import gsf, json; gsf.inspiral(p=8, e=0.1, mass_ratio=0.01);"
+                  "print(json.dumps([gsf.__file__, gsf.solve(radius=10).summary]))")
+        done = self.execute([python, "-B", "-c", script], env=environment)
+        file, summary = json.loads(done.stdout)
+        self.assertTrue(Path(file).is_relative_to(package_folder or self.folder), file)
+        self.check_circular(summary, 1e-6)

@@ -1,23 +1,44 @@
-"""The installed program, the CMake package and the .deb."""
+"""The installed program, library and Python package, and the .deb."""
 
+import os
+import re
+import shlex
+import sys
 import unittest
 
-from program import BUILD, ProgramTest
+from program import BUILD, ROOT, ProgramTest
+
+PACKAGES = "lib/python3/dist-packages"
 
 
 class Installation(ProgramTest):
-    def test_plugin_builds_against_the_installed_package(self):
-        prefix = self.folder / "prefix"
-        self.execute(["cmake", "--install", BUILD, "--prefix", prefix])
-        example = prefix / "share/gsf_solver/contrib/plugin_example"
-        self.execute(["cmake", "-S", example, "-B", ".", f"-DCMAKE_PREFIX_PATH={prefix}"])
-        self.execute(["cmake", "--build", "."])
-        self.execute([prefix / "bin/gsf_solver", example / "example.prm"])
+    def test_commands_of_the_manual(self):
+        # They run as if in a checkout that has been built, with this folder as the home.
+        for name, target in ("build", BUILD), ("contrib", ROOT / "contrib"):
+            (self.folder / name).symlink_to(target)
+        page = (ROOT / "doc" / "plugins.md").read_text()
+        commands = "\n".join(re.findall("```sh\n(.*?)```", page, re.S))
+        printed = self.execute(["bash", "-euc", commands],
+                               env={**os.environ, "HOME": str(self.folder)}).stdout
+        self.assertIn("Delta U = -0.129122 +-", printed)
+        self.assertIn((ROOT / "contrib/library_example/redshift.cc").read_text(), page)
 
-        summary = self.summary()
+        summary = self.summary("build-example/output")
         self.assertGreater(summary["observables"]["peak strain"]["l2_m2"][0], 0.5)
         self.assertEqual(summary["flux"],
                          self.solve("List=9.6 0.2", "Modes=2 2", "Tolerance=1e-4")["flux"])
+
+        prefix = self.folder / ".local"
+        self.check_python(sys.executable, prefix / PACKAGES)
+        self.execute([sys.executable, "-B", prefix / "share/gsf_solver/contrib/plot_results.py",
+                      "build-example/output"])
+
+    def test_setup_builds_all_that_has_to_be_installed(self):
+        built, = re.findall(r"^targets=\((.*)\)", (ROOT / "contrib/setup.sh").read_text(), re.M)
+        rules = (BUILD / "cmake_install.cmake").read_text()
+        required = re.findall(r'TYPE (?:EXECUTABLE|MODULE) FILES "[^"]*/(\w+)', rules)
+        self.assertEqual({name.replace("_core", "gsf_python") for name in required},
+                         set(shlex.split(built)))
 
     def test_deb_runs_the_main_job(self):
         self.execute(["cpack", "--config", BUILD / "CPackConfig.cmake", "-B", "package"])
@@ -26,6 +47,7 @@ class Installation(ProgramTest):
         self.execute(["dpkg-deb", "--extract", deb, "root"])
         self.execute(["root/usr/bin/gsf_solver", "root/usr/share/gsf_solver/prm/circular_r10.prm"])
         self.check_circular(self.summary("output/circular_r10"), 1e-6)
+        self.check_python(sys.executable, self.folder / "root/usr" / PACKAGES)
 
 
 if __name__ == "__main__":

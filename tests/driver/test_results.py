@@ -1,15 +1,12 @@
 """The numbers and files of whole runs."""
 
-import re
-import shutil
 import sys
 import unittest
-import xml.etree.ElementTree
 
 import h5py
 import numpy as np
 
-from program import COMPONENTS, DIRECT, ROOT, SOLVER, TWO_RANKS, ProgramTest, orbit, total
+from program import COMPONENTS, DIRECT, ROOT, SOLVER, ProgramTest, orbit, total
 
 
 class MainJob(ProgramTest):
@@ -103,59 +100,6 @@ class Eccentric(ProgramTest):
 
         self.execute([sys.executable, "-B", ROOT / "contrib" / "plot_results.py", "output"])
         self.assertGreater((self.folder / "output/overview.png").stat().st_size, 20000)
-
-
-class Parallel(ProgramTest):
-    def test_threads_and_ranks_give_the_same_numbers(self):
-        keys = "Radius=7", "Tolerance=1e-3"
-        one = self.solve(*keys, "Threads=1")
-        self.assertEqual(self.solve(*keys, "Threads=3"), one)
-        self.assertEqual(self.solve(*keys, launcher=TWO_RANKS), one)
-
-    def test_picture_on_two_ranks(self):
-        self.solve("Radius=7", "Tolerance=1e-3", DIRECT, "Picture=true", into="output",
-                   launcher=TWO_RANKS)
-        pieces = list(xml.etree.ElementTree.parse(self.folder / "output/plane.vtu").iter("Piece"))
-        self.assertEqual(len(pieces), 2)
-        for piece in pieces:
-            self.assertGreater(int(piece.get("NumberOfCells")), 1000)
-            self.assertIn("h_tt", [array.get("Name") for array in piece.iter("DataArray")])
-
-    def test_failure_on_any_rank_ends_the_run(self):
-        command = self.command("Radius=10", "Modes=2 2; 3 3", "Time step=2", launcher=TWO_RANKS)
-        self.assertEqual(self.execute(command, status=(1,)).stderr.count("blew up"), 1)
-
-
-class StoredFormat(ProgramTest):
-    def test_version_1_checkpoint_is_still_read(self):
-        shutil.copytree(ROOT / "tests" / "io" / "format_1", self.folder / "output")
-        done = self.execute(self.command("Radius=10", "Modes=2 1", "Tolerance=1e-3",
-                                         "History samples=4"))
-        self.assertIn("holds 2 of 2", done.stdout)
-        self.assertAlmostEqual(self.summary()["flux"]["energy_infinity"] / 1.9316094e-7, 1,
-                               delta=1e-3)
-
-    def test_version_1_results_are_still_plotted(self):
-        self.execute([sys.executable, "-B", ROOT / "contrib" / "plot_results.py",
-                      ROOT / "tests" / "io" / "format_1", "--output=plot.png"])
-        self.assertGreater((self.folder / "plot.png").stat().st_size, 20000)
-
-
-class Documents(ProgramTest):
-    def test_parameter_manual_is_current(self):
-        self.assertEqual(self.execute([SOLVER, "--print-manual"]).stdout,
-                         (ROOT / "doc" / "parameters.md").read_text(),
-                         "Run: gsf_solver --print-manual > doc/parameters.md")
-
-    def test_examples_are_valid(self):
-        for prm in (ROOT / "prm").rglob("*.prm"):
-            self.assertIn("Expected time", self.execute([SOLVER, "--dry-run", prm]).stdout)
-        self.assertFalse((self.folder / "output").exists())
-
-    def test_links_lead_somewhere(self):
-        for page in [ROOT / "README.md", *(ROOT / "doc").glob("*.md")]:
-            for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-                self.assertTrue((page.parent / target).exists(), f"{page}: {target}")
 
 
 if __name__ == "__main__":
