@@ -15,7 +15,10 @@ namespace gsf
     const auto       &values   = problem.settings.values;
     const auto        elements = problem.worldline->elements();
     const std::string orbit =
-      !elements          ? "Worldline '" + problem.settings.worldline + "'"
+      problem.settings.worldline == "geodesic" && !problem.worldline->is_periodic()
+        ? (problem.worldline->plunges() ? "Plunge " : "Scattering orbit ") +
+            problem.settings.specification().text()
+      : !elements        ? "Worldline '" + problem.settings.worldline + "'"
       : elements->e == 0 ? "Circular orbit r0 = " + to_text(elements->p)
                          : "Orbit p = " + to_text(elements->p) + ", e = " + to_text(elements->e);
     std::string text = orbit + ": " + values.at("Method/Source") + ", " +
@@ -34,7 +37,7 @@ namespace gsf
             std::ranges::copy(problem.tasks(modes, level), std::back_inserter(tasks));
         }
 
-    if (elements && elements->e > 0 && elements->p - 6 - 2 * elements->e < 0.1)
+    if (elements && elements->e > 0 && elements->e < 1 && elements->p - 6 - 2 * elements->e < 0.1)
       text += "This orbit is close to the separatrix: its radial period is " +
               to_text(problem.worldline->period(), 4) + " M, and the cost grows with it.\n";
     return text + std::to_string(n_modes) + (n_modes == 1 ? " mode" : " modes") +

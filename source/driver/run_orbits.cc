@@ -33,7 +33,7 @@ namespace gsf
       const Report report = report_of(solution);
       Digest       digest{
         success, summary_table(report) + "Written to " + report.settings.directory.string() + ".\n",
-        "", sweep_header(report.settings) + sweep_rows(report)};
+        "", sweep_table(report)};
       if (!solution.failed_check.empty())
         {
           digest.status    = run_failed;

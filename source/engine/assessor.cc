@@ -1,3 +1,4 @@
+#include "engine/open_assessor.h"
 #include "engine/periodic_assessor.h"
 
 #include <algorithm>
@@ -7,6 +8,8 @@ namespace gsf
   std::unique_ptr<const Assessor>
   make_assessor(const OrbitProblem &problem)
   {
+    if (!problem.worldline->is_periodic())
+      return make_open_assessor(problem);
     return std::make_unique<PeriodicAssessor>(problem);
   }
 

@@ -3,6 +3,7 @@
 #include <gsf/solvers/settling.h>
 
 #include "solvers/harmonic_sum.h"
+#include "solvers/open_plan.h"
 #include "solvers/quadratic_plan.h"
 
 #include <algorithm>
@@ -23,6 +24,12 @@ namespace gsf
     {
       return std::min(300., std::pow(1 + l / 2., 3));
     }
+
+    int
+    expected_l_max(const Goal &goal)
+    {
+      return goal.worldline.is_periodic() ? goal.expected_l_max() : OpenPlan(goal).expected_l_max();
+    }
   } // namespace
 
   Plan::Plan(const Settings &settings, const Worldline &worldline, const GridMap map)
@@ -34,7 +41,7 @@ namespace gsf
     , accuracy(goal->accuracy)
     , manual(goal->manual)
     , domain(quadratic->domain)
-    , first_l_max(settings.modes.empty() ? settings.maximum_l.value_or(goal->expected_l_max())
+    , first_l_max(settings.modes.empty() ? settings.maximum_l.value_or(expected_l_max(*goal))
                                          : std::ranges::max(settings.modes).l)
   {
     check_combinations();
@@ -51,6 +58,11 @@ namespace gsf
         (s.modes.empty() || std::ranges::min(s.modes).l < 2 || s.source == SourceKind::tes))
       throw s.error({"Orbit/Worldline"}, "A worldline that is not a geodesic has no self-force: it "
                                          "takes PPLES, and a list of Modes with l >= 2.");
+    if (!worldline.is_periodic() && !s.modes.empty() && std::ranges::min(s.modes).l < 2)
+      throw s.error({"Method/Modes"}, "An orbit that is not periodic takes l >= 2 only: below, "
+                                      "the Lorenz gauge has modes that grow in time.");
+    if (!worldline.is_periodic() && s.picture)
+      throw s.error({"Output/Picture"}, "The picture of the metric needs a bound orbit.");
     if (s.picture && s.picture_radius && *s.picture_radius <= extent.r_max)
       throw s.error({"Output/Picture radius"},
                     "The picture must reach beyond the orbit, which goes out to r = " +
@@ -61,7 +73,7 @@ namespace gsf
   Plan::modes(const int l) const
   {
     std::vector<Mode> list;
-    for (int m = l; m >= 0; --m)
+    for (int m = l; m >= 0 && (l >= 2 || worldline.is_periodic()); --m)
       if (settings.modes.empty() || std::ranges::count(settings.modes, Mode{l, m}) > 0)
         list.push_back({l, m});
     return list;

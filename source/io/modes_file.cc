@@ -4,6 +4,9 @@
 #include <gsf/io/version.h>
 #include <gsf/physics/jumps.h>
 
+#include "io/mode_tables.h"
+#include "io/open_orbit_output.h"
+
 namespace gsf
 {
   namespace
@@ -17,46 +20,6 @@ namespace gsf
                                         "per (mu/M)^2. Forces and fluxes include -m. The waveform "
                                         "is the coefficient of the spin -2 harmonic in "
                                         "r (h_+ - i h_x).";
-
-    /// Datasets that grow row by row.
-    class Tables
-    {
-    public:
-      explicit Tables(const Mode &mode)
-        : fields(mode.fields())
-      {
-      }
-
-      void
-      add(const std::string &name, const Complex phase, const FieldValues &values)
-      {
-        for (const unsigned int i : fields)
-          matrices[name].push_back(phase * values[i]);
-      }
-
-      void
-      add(const std::string &name, const Complex phase, const FieldState &state)
-      {
-        add(name, phase, state.value);
-        add(name + "_dt", phase, state.d_t);
-        add(name + "_dx", phase, state.d_x);
-      }
-
-      void
-      write(const Hdf5Group &group) const
-      {
-        for (const auto &[name, values] : matrices)
-          group.dataset(name, values, fields.size());
-        for (const auto &[name, values] : complex_vectors)
-          group.dataset(name, values);
-        for (const auto &[name, values] : vectors)
-          group.dataset(name, values);
-      }
-
-      const std::vector<unsigned int>             fields;
-      std::map<std::string, std::vector<Complex>> matrices, complex_vectors;
-      std::map<std::string, std::vector<double>>  vectors;
-    };
 
     /**
      * The rows of the periodic state. Equal steps in t are far more than the solution has samples
@@ -77,7 +40,7 @@ namespace gsf
     add_time_series(const ModeSolution &solution,
                     const ModeObserver &observer,
                     const unsigned int  n_rows,
-                    Tables             &tables)
+                    ModeTables         &tables)
     {
       const Mode               &mode      = solution.mode;
       const Worldline          &worldline = observer.worldline;
@@ -149,15 +112,10 @@ namespace gsf
                const unsigned int  n_rows)
     {
       const Hdf5Group group(parent, solution.mode.name());
-      group.attribute("l", solution.mode.l);
-      group.attribute("m", solution.mode.m);
-      group.attribute("degree", int(solution.record.degree));
-      group.attribute("elements", int(solution.record.n_elements));
-      group.attribute("time_step", solution.record.time_step);
-      group.attribute("end_time", solution.record.end_time);
+      write_record(group, solution);
       group.attribute("retarded_time_offset", solution.retarded_time_offset);
 
-      Tables tables(solution.mode);
+      ModeTables tables(solution.mode);
       add_time_series(solution, observer, n_rows, tables);
       for (const ProfilePoint &point : solution.profile)
         if (point.radius >= 2)
@@ -168,11 +126,6 @@ namespace gsf
           }
       tables.vectors["flux"].assign(contribution.flux.begin(), contribution.flux.end());
       tables.write(group);
-
-      std::vector<int> numbers;
-      for (const unsigned int i : tables.fields)
-        numbers.push_back(int(i) + 1);
-      group.dataset("fields", numbers);
       if (observer.worldline.elements())
         group.dataset("force", force_matrix(contribution), contribution.force[0].size());
     }
@@ -191,6 +144,9 @@ namespace gsf
     root.attribute("conventions", std::string(conventions));
     root.attribute("monopole", to_text(settings.monopole));
     root.attribute("relative_error", run.results.relative_error);
+    root.attribute("kind", orbit_kind(run.worldline));
+    if (!run.worldline.is_periodic())
+      return write_open_modes(root, run, contribution);
     root.attribute("period", run.worldline.period());
     root.attribute("omega_phi", run.worldline.azimuthal_frequency());
     root.dataset("chi", run.results.chi);

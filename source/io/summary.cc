@@ -3,6 +3,8 @@
 #include <gsf/io/summary.h>
 #include <gsf/io/version.h>
 
+#include "io/open_orbit_output.h"
+
 #include <boost/algorithm/string.hpp>
 #include <boost/format.hpp>
 
@@ -18,10 +20,16 @@ namespace gsf
       const Worldline     &worldline = report.worldline;
       const WorldlinePoint start     = worldline.at(0);
       Json::Members        members{{"worldline", report.settings.worldline},
-                            {"energy", start.energy},
-                            {"angular_momentum", start.angular_momentum},
-                            {"period", worldline.period()},
-                            {"omega_phi", worldline.azimuthal_frequency()}};
+                            {"kind", orbit_kind(worldline)}};
+      if (!worldline.is_periodic())
+        {
+          std::ranges::copy(open_orbit_facts(worldline), std::back_inserter(members));
+          return members;
+        }
+      members.insert(members.end(), {{"energy", start.energy},
+                                     {"angular_momentum", start.angular_momentum},
+                                     {"period", worldline.period()},
+                                     {"omega_phi", worldline.azimuthal_frequency()}});
       if (const auto omega_r = report.radial_frequency())
         members.emplace_back("omega_r", *omega_r);
       if (const auto elements = worldline.elements())
@@ -57,11 +65,47 @@ namespace gsf
                Json::Members{{"terms", result.n_tail_terms}, {"modes", result.n_tail_modes}}}};
     }
 
+    /// The values or the errors.
+    Json::Members
+    radiated_members(const Radiated &radiated, const double Estimate::*part)
+    {
+      Json::Members members{{"energy_infinity", radiated.energy_infinity.*part},
+                            {"angular_momentum_infinity", radiated.angular_momentum_infinity.*part},
+                            {"linear_momentum", std::vector{radiated.linear_momentum[0].*part,
+                                                            radiated.linear_momentum[1].*part}}};
+      if (radiated.energy_horizon)
+        members.emplace_back("energy_horizon", (*radiated.energy_horizon).*part);
+      return members;
+    }
+
     std::string
     estimate_line(const std::string &name, const Estimate &estimate)
     {
       return str(boost::format("  %-34s % .11e +- %.1e\n") % name % estimate.value %
                  estimate.error);
+    }
+
+    std::string
+    gauge_line(const Results &results)
+    {
+      return str(boost::format("  %-34s % .1e\n") % "largest Lorenz-gauge violation" %
+                 results.gauge_violation);
+    }
+
+    std::string
+    open_orbit_table(const Report &report)
+    {
+      const Results &results = report.results;
+      std::string    text    = "\nRadiated totals for M = mu = 1, 2 <= l <= " +
+                         std::to_string(results.multipoles.size() - 1) +
+                         (report.settings.modes.empty() ? " and a fit of the rest:\n" : ":\n");
+      for (const auto &[name, value] : open_orbit_facts(report.worldline))
+        if (name == "periastron" || name == "scattering_angle")
+          text += str(boost::format("  %-34s % .11e\n") % boost::replace_all_copy(name, "_", " ") %
+                      value);
+      for (const auto &[name, estimate] : results.radiated->by_name())
+        text += estimate_line(boost::replace_all_copy(name, "_", " "), estimate);
+      return text + gauge_line(results);
     }
 
     std::string
@@ -94,6 +138,8 @@ namespace gsf
   std::optional<double>
   Report::radial_frequency() const
   {
+    if (!worldline.is_periodic())
+      return std::nullopt;
     if (!worldline.is_circular())
       return 2 * pi / worldline.period();
     if (const double r = worldline.at(0).r; worldline.elements() && r >= 6)
@@ -122,11 +168,15 @@ namespace gsf
                           {"monopole", values.at("Method/Monopole")},
                           {"modes", values.at("Method/Modes")},
                           {"l_max", int(results.multipoles.size()) - 1},
-                          {"orbit", orbit_members(report)},
-                          {"chi", results.chi},
-                          {"flux", flux},
-                          {"flux_error", flux_error},
-                          {"gauge_violation", results.gauge_violation}};
+                          {"orbit", orbit_members(report)}};
+    if (results.radiated)
+      members.insert(members.end(),
+                     {{"radiated", radiated_members(*results.radiated, &Estimate::value)},
+                      {"radiated_error", radiated_members(*results.radiated, &Estimate::error)}});
+    else
+      members.insert(members.end(),
+                     {{"chi", results.chi}, {"flux", flux}, {"flux_error", flux_error}});
+    members.emplace_back("gauge_violation", results.gauge_violation);
     if (!report.failed_check.empty())
       members.emplace_back("failed_check", report.failed_check);
     if (results.self_force)
@@ -142,7 +192,9 @@ namespace gsf
   summary_table(const Report &report)
   {
     const Results &results = report.results;
-    std::string    text =
+    if (results.radiated)
+      return open_orbit_table(report);
+    std::string text =
       "\nResults for M = mu = 1, l <= " + std::to_string(results.multipoles.size() - 1) +
       ", monopole convention '" + to_text(report.settings.monopole) + "':\n";
     if (results.self_force)
@@ -164,7 +216,6 @@ namespace gsf
                     "balance: local force / flux - 1" % results.self_force->balance[0] %
                     results.self_force->balance[1]);
       }
-    return text + str(boost::format("  %-34s % .1e\n") % "largest Lorenz-gauge violation" %
-                      results.gauge_violation);
+    return text + gauge_line(results);
   }
 } // namespace gsf

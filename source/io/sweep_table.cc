@@ -1,6 +1,8 @@
 #include <gsf/io/summary.h>
 #include <gsf/io/version.h>
 
+#include "io/open_orbit_output.h"
+
 #include <boost/algorithm/string/join.hpp>
 
 #include <algorithm>
@@ -92,7 +94,36 @@ namespace gsf
     {
       return boost::join(cells, "\t") + "\n";
     }
+
+    /// The header and the one row of a scattering orbit or a plunge.
+    std::string
+    open_orbit_table(const Report &report)
+    {
+      std::vector<std::string> names, cells;
+      const auto               add = [&](const std::string &name, const double value) {
+        names.push_back(name == "semi_latus_rectum" ? "p" : name == "eccentricity" ? "e" : name);
+        cells.push_back(to_text(value + 0.));
+      };
+      for (const auto &[name, value] : open_orbit_facts(report.worldline))
+        add(name, value);
+      add("plunges", double(report.worldline.plunges()));
+      add("converged", double(report.converged()));
+      for (const auto &[name, estimate] : report.results.radiated->by_name())
+        {
+          add("radiated_" + name, estimate.value);
+          add("radiated_" + name + "_error", estimate.error);
+        }
+      add("format_version", format_version);
+      return line_of(names) + line_of(cells);
+    }
   } // namespace
+
+  std::string
+  sweep_table(const Report &report)
+  {
+    return report.results.radiated ? open_orbit_table(report)
+                                   : sweep_header(report.settings) + sweep_rows(report);
+  }
 
   std::string
   sweep_header(const Settings &settings)

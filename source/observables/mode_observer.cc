@@ -89,10 +89,11 @@ namespace gsf
                      : std::make_shared<Sampling>(worldline, Sampling::equal_times))
     , punctures(sampling)
     // A mean needs half the samples that interpolation needs.
-    , n_puncture_samples((sampling->resolving_count(1e-7) * 3 + 1) / 2)
+    , n_puncture_samples(worldline.is_periodic() ? (sampling->resolving_count(1e-7) * 3 + 1) / 2
+                                                 : 0)
     , equal_times(worldline, Sampling::equal_times)
   {
-    for (unsigned int k = 0; k < n_phases; ++k)
+    for (unsigned int k = 0; k < n_phases && worldline.is_periodic(); ++k)
       {
         const double t = worldline.time_at_anomaly(2 * pi * k / n_phases);
         phase_fractions.push_back(sampling->fraction(t));

@@ -241,8 +241,9 @@ namespace gsf
   ModeSolution
   ModeObserver::at_equal_times(ModeSolution solution) const
   {
-    solution.steady = at_equal_times(solution.mode, solution.steady,
-                                     equal_time_count(solution.steady.size(), solution.mode.m));
+    if (worldline.is_periodic())
+      solution.steady = at_equal_times(solution.mode, solution.steady,
+                                       equal_time_count(solution.steady.size(), solution.mode.m));
     return solution;
   }
 

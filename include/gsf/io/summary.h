@@ -41,6 +41,10 @@ namespace gsf
   std::string
   sweep_rows(const Report &report);
 
+  /// Both, for an orbit of any kind. An open one has other columns, and one row.
+  std::string
+  sweep_table(const Report &report);
+
   /// One table from several, each with its header. Columns that a table lacks get "nan".
   std::string
   merge_tables(const std::vector<std::string> &tables);

@@ -53,6 +53,25 @@ namespace gsf
     int n_tail_terms = 0, n_tail_modes = 0;
   };
 
+  /// The totals of a scattering orbit or a plunge, per mu^2/M and mu^2.
+  struct Radiated
+  {
+    Estimate energy_infinity;
+
+    /// Of the retarded waveform, which starts from the incoming particle's own field.
+    Estimate angular_momentum_infinity;
+
+    /// Along phi = 0 and phi = pi/2.
+    std::array<Estimate, 2> linear_momentum;
+
+    /// A plunge has none: the particle itself crosses the horizon.
+    std::optional<Estimate> energy_horizon;
+
+    /// All of them, as the columns of a table name them.
+    std::vector<std::pair<std::string, Estimate>>
+    by_name() const;
+  };
+
   /// The answer for one orbit.
   struct Results
   {
@@ -74,6 +93,10 @@ namespace gsf
 
     /// The values of the Observable plugins.
     std::map<std::string, std::map<std::string, std::vector<double>>> observables;
+
+    /// For an orbit that is not periodic, in place of chi, flux and self_force. Each multipole's
+    /// flux is then its total over all times.
+    std::optional<Radiated> radiated;
 
     /// Keep one phase in @p stride.
     void

@@ -1,0 +1,216 @@
+#include "observables/radiated_totals.h"
+
+#include <algorithm>
+#include <cstdio>
+#include <numeric>
+
+namespace gsf
+{
+  namespace
+  {
+    /**
+     * Two levels can agree in one number by chance. The distance of their waves bounds the change
+     * of every number, but most of it is phase, which changes none. This share of it counts.
+     */
+    constexpr double witness_share = 0.3;
+
+    /// One result, by l.
+    struct Series
+    {
+      Series(std::string name, const std::size_t n)
+        : name(std::move(name))
+        , terms(n)
+        , errors(n)
+      {
+      }
+
+      /// Add the rest of the series after its first @p n terms. Returns the error of that.
+      double
+      add_tail(const std::size_t n, const double ratio)
+      {
+        const Extrapolated fit = geometric_tail(std::span(terms).subspan(2, n - 2), ratio);
+        // The fit magnifies the errors of its two terms.
+        const double growth = 1 + std::abs(fit.value) / (std::abs(terms[n - 1]) + 1e-300);
+        errors[n - 1] *= square(growth);
+        errors[n - 2] *= 1 + square(growth - 1);
+        tail = fit.value;
+        return fit.error;
+      }
+
+      Complex
+      sum() const
+      {
+        return std::accumulate(terms.begin(), terms.end(), tail);
+      }
+
+      double
+      error() const
+      {
+        return std::accumulate(errors.begin(), errors.end(), truncation);
+      }
+
+      Estimate
+      estimate() const
+      {
+        return {sum().real(), error()};
+      }
+
+      std::string          name;
+      std::vector<Complex> terms;
+      std::vector<double>  errors;
+      Complex              tail;
+      double               truncation = 0;
+    };
+
+    /// Add entry @p k of the modes' radiation to the term @p l.
+    void
+    add_modes(const RadiatingMultipole &multipole,
+              const unsigned int        k,
+              const double              safety,
+              const std::size_t         l,
+              Series                   &series)
+    {
+      const auto &[fine, coarse] = multipole.levels;
+      double change = 0, squares = 0, witness = 0;
+      for (std::size_t j = 0; j < fine.radiation.size(); ++j)
+        {
+          const Estimate &estimate   = fine.radiation[j][k];
+          const double    difference = estimate.value - coarse.radiation[j][k].value;
+          series.terms[l] += estimate.value;
+          series.errors[l] += estimate.error + 1e-13 * std::abs(estimate.value);
+          witness += square(2 * multipole.distances[j][k / 2] * estimate.value);
+          change += difference;
+          squares += square(difference);
+        }
+      if (std::getenv("OERR"))
+        std::printf("l %zu q %d value %.9e own %.1e change % .1e (%.1e) witness %.1e\n", l, k,
+                    series.terms[l].real(), series.errors[l], change, std::sqrt(squares), std::sqrt(witness));
+      series.errors[l] += safety * std::max({std::abs(change), std::sqrt(squares), witness_share * std::sqrt(witness)});
+    }
+
+    /// Between the levels' waves at infinity, over all modes.
+    double
+    mean_distance(const RadiatingMultipole &multipole)
+    {
+      double squares = 0, energy = 1e-300;
+      for (std::size_t j = 0; j < multipole.distances.size(); ++j)
+        {
+          squares += square(multipole.distances[j][0]) * multipole.levels[0].radiation[j][0].value;
+          energy += multipole.levels[0].radiation[j][0].value;
+        }
+      return std::sqrt(squares / energy);
+    }
+
+    void
+    add_momentum(const std::vector<RadiatingMultipole> &multipoles,
+                 const double                           safety,
+                 const int                              l,
+                 Series                                &series)
+    {
+      const auto product = [&](const int level, const int level_below) {
+        return linear_momentum(l, multipoles[l].levels[level].rates,
+                               multipoles[l - 1].levels[level_below].rates);
+      };
+      const Extrapolated fine = product(0, 0);
+      series.terms[l]         = fine.value;
+      series.errors[l] += fine.error;
+      for (const int k : {0, 1})
+        series.errors[l - k] +=
+          safety * std::max(std::abs(product(1 - k, k).value - fine.value),
+                            witness_share * mean_distance(multipoles[l - k]) * std::abs(fine.value));
+      if (std::getenv("OERR"))
+        std::printf("l %d q P value %.9e own %.1e all %.1e field %.1e\n", l, std::abs(fine.value),
+                    fine.error, series.errors[l], multipoles[l].field_error);
+    }
+  } // namespace
+
+  std::vector<std::pair<std::string, Estimate>>
+  Radiated::by_name() const
+  {
+    std::vector<std::pair<std::string, Estimate>> list{
+      {"energy_infinity", energy_infinity},
+      {"angular_momentum_infinity", angular_momentum_infinity},
+      {"linear_momentum_x", linear_momentum[0]},
+      {"linear_momentum_y", linear_momentum[1]}};
+    if (energy_horizon)
+      list.emplace_back("energy_horizon", *energy_horizon);
+    return list;
+  }
+
+  Assessment
+  sum_radiation(const std::vector<RadiatingMultipole> &multipoles, const RadiationOptions &options)
+  {
+    const std::size_t n = multipoles.size();
+    Series            energy("the energy radiated to infinity", n),
+      angular("the angular momentum radiated", n),
+      absorbed("the energy absorbed by the horizon", n), linear("the linear momentum radiated", n);
+    const auto reaches_horizon = [&](const std::size_t l) {
+      return multipoles[l].levels[0].has_horizon && multipoles[l].levels[1].has_horizon;
+    };
+    std::size_t n_absorbed = 2;
+    while (n_absorbed < n && (!options.all_modes || reaches_horizon(n_absorbed)))
+      ++n_absorbed;
+
+    Assessment assessment;
+    Results   &results = assessment.results;
+    results.multipoles.assign(n, {Contribution(), Contribution()});
+    for (std::size_t l = 2; l < n; ++l)
+      {
+        add_modes(multipoles[l], 0, options.safety, l, energy);
+        add_modes(multipoles[l], 1, options.safety, l, angular);
+        if (l < n_absorbed)
+          add_modes(multipoles[l], 2, options.safety, l, absorbed);
+        add_momentum(multipoles, options.safety, int(l), linear);
+        Multipole &multipole   = results.multipoles[l];
+        multipole.regular.flux = {energy.terms[l].real(), absorbed.terms[l].real(),
+                                  angular.terms[l].real(), 0};
+        multipole.error.flux   = {energy.errors[l], absorbed.errors[l], angular.errors[l], 0};
+        multipole.field_error  = options.safety * multipoles[l].field_error;
+      }
+
+    if (options.all_modes)
+      {
+        // Only a Maximum l below 5 leaves too few terms to fit, and no orbit has a larger ratio.
+        constexpr double largest_ratio = 0.9;
+        for (Series *const series : {&energy, &angular, &linear})
+          series->truncation = series->add_tail(n, largest_ratio);
+        // The first multipole that stops short of the horizon reaches it at a higher level.
+        if (options.with_horizon)
+          (n_absorbed < n ? absorbed.errors[n_absorbed] : absorbed.truncation) +=
+            absorbed.add_tail(n_absorbed, largest_ratio);
+      }
+
+    Radiated &radiated                 = results.radiated.emplace();
+    radiated.energy_infinity           = energy.estimate();
+    radiated.angular_momentum_infinity = angular.estimate();
+    radiated.linear_momentum           = {
+                {{linear.sum().real(), linear.error()}, {linear.sum().imag(), linear.error()}}};
+    if (options.with_horizon)
+      radiated.energy_horizon = absorbed.estimate();
+
+    // A result that all but vanishes is judged against this share of the energy instead.
+    const std::array<std::pair<const Series *, double>, 4> floors{
+      {{&energy, 0}, {&angular, 1e-2}, {&linear, 1e-2}, {&absorbed, 1e-4}}};
+    assessment.multipole_excess.resize(n);
+    for (const auto &[series, share] : floors)
+      {
+        const double size = std::max({std::abs(series->sum()), share * energy.sum().real(), 1e-24}),
+                     goal = options.tolerance * size;
+        if (std::getenv("OERR"))
+          std::printf("%s: rel %.1e trunc %.1e\n", series->name.c_str(), series->error() / size,
+                      series->truncation / size);
+        if (!(series->error() / size <= results.relative_error))
+          {
+            results.relative_error = series->error() / size;
+            results.least_accurate = series->name;
+          }
+        assessment.truncation_excess =
+          std::max(assessment.truncation_excess, series->truncation / goal);
+        for (std::size_t l = 0; l < n; ++l)
+          assessment.multipole_excess[l] =
+            std::max(assessment.multipole_excess[l], series->errors[l] / goal);
+      }
+    assessment.excess = results.relative_error / options.tolerance;
+    return assessment;
+  }
+} // namespace gsf

@@ -1,0 +1,266 @@
+#include "observables/radiation.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gsf
+{
+  namespace
+  {
+    /// E = this times the integral of |dH/du|^2.
+    double
+    energy_factor(const Mode &mode)
+    {
+      return mode.multiplicity() / (16 * pi);
+    }
+
+    /// The derivative at the point @p at of the polynomial through the points 0..@p n - 1.
+    std::vector<double>
+    derivative_weights(const int n, const int at)
+    {
+      std::vector<double> weights(n), binomials{1};
+      for (int j = 1; j < n; ++j)
+        binomials.push_back(-binomials.back() * (n - j) / j);
+      for (int j = 0; j < n; ++j)
+        if (j != at)
+          {
+            weights[j] = binomials[j] / binomials[at] / (at - j);
+            weights[at] -= weights[j];
+          }
+      return weights;
+    }
+
+    /// The rest of a geometric series that ends with @p previous and @p last. Its ratio is kept
+    /// within @p largest, where two terms say little.
+    Complex
+    rest_after(const Complex previous, const Complex last, const double largest)
+    {
+      if (previous == 0.)
+        return 0;
+      Complex ratio = last / previous;
+      ratio *= std::min(1., largest / (std::abs(ratio) + 1e-300));
+      return last * ratio / (1. - ratio);
+    }
+
+    /// What follows three terms, and how much that changes the sum from what follows two of them.
+    Extrapolated
+    rest_after(const Complex a, const Complex b, const Complex c, const double largest)
+    {
+      const Complex rest = rest_after(b, c, largest);
+      return {rest, std::abs(c + rest - rest_after(a, b, largest))};
+    }
+
+    /// What lies beyond the end at which the iterator @p outermost starts. The blocks are half an
+    /// e-fold of the time, over which every integrand falls at least like its inverse.
+    template <typename Iterator>
+    Extrapolated
+    beyond(const Iterator outermost, const std::ptrdiff_t block)
+    {
+      const auto sum = [&](const int k) {
+        return std::accumulate(outermost + k * block, outermost + (k + 1) * block, Complex());
+      };
+      constexpr double largest_ratio = 0.7;
+      return rest_after(sum(2), sum(1), sum(0), largest_ratio);
+    }
+  } // namespace
+
+  Wave::Wave(const Passage       &passage,
+             const int            first,
+             const int            subdivision,
+             std::vector<Complex> values)
+    : passage(&passage)
+    , first(first)
+    , subdivision(subdivision)
+    , values(std::move(values))
+  {
+  }
+
+  Wave
+  Wave::rate(const int half_width) const
+  {
+    const int           n       = int(values.size());
+    const auto          central = derivative_weights(2 * half_width + 1, half_width);
+    Wave                result  = *this;
+    std::vector<double> at_end;
+    for (int k = 0; k < n; ++k)
+      {
+        // Wide one-sided differences would magnify noise, and the ends are smooth.
+        const int   room = std::min(k, n - 1 - k), width = 2 * std::clamp(room, 3, half_width) + 1;
+        const int   begin = std::clamp(k - width / 2, 0, n - width);
+        const auto &weights =
+          room >= half_width ? central : at_end = derivative_weights(width, k - begin);
+        result.values[k] =
+          std::inner_product(weights.begin(), weights.end(), values.begin() + begin, Complex()) *
+          (subdivision / passage->spacing(position(k)));
+      }
+    return result;
+  }
+
+  template <typename Body>
+  int
+  Wave::for_common_samples(const Wave &other, const Body &body) const
+  {
+    const int common = std::min(subdivision, other.subdivision);
+    const int stride = subdivision / common, other_stride = other.subdivision / common;
+    const int begin = std::max(first / stride, other.first / other_stride),
+              last  = std::min((first + int(values.size()) - 1) / stride,
+                               (other.first + int(other.values.size()) - 1) / other_stride);
+    for (int j = begin; j <= last; ++j)
+      body(values[j * stride - first], other.values[j * other_stride - other.first],
+           passage->spacing(double(j) / common) / common);
+    return common;
+  }
+
+  double
+  Wave::distance(const Wave &other) const
+  {
+    double difference = 0, size = 1e-300;
+    for_common_samples(other, [&](const Complex a, const Complex b, const double dt) {
+      difference += dt * std::norm(a - b);
+      size += dt * std::norm(a);
+    });
+    return std::sqrt(difference / size);
+  }
+
+  Extrapolated
+  Wave::overlap(const Wave &other, const Part part) const
+  {
+    std::vector<Complex> terms;
+    const int            common = for_common_samples(other, [&](const Complex a, const Complex b, const double dt) {
+      const Complex term = dt * a * std::conj(b);
+      terms.push_back(part == imaginary ? term.imag() : term);
+    });
+    const int          block = common * Passage::e_fold / 2;
+    const Extrapolated early = beyond(terms.begin(), block), late = beyond(terms.rbegin(), block);
+    return {std::accumulate(terms.begin(), terms.end(), early.value + late.value),
+            early.error + late.error};
+  }
+
+  std::vector<Complex>
+  Wave::transform(const double spacing, const std::size_t count) const
+  {
+    std::vector<Complex> sums(count);
+    const auto           add = [&](const std::ptrdiff_t k, Complex term) {
+      // Far out the samples are too sparse for a high frequency, of which the wave has nothing
+      // there. A smooth window leaves them out.
+      const double rate     = passage->spacing(position(k)),
+                   sparsity = std::abs(spacing) * (rate - passage->step);
+      const Complex turn    = phase_factor(spacing * passage->time(position(k)));
+      term *= rate / subdivision;
+      for (std::size_t j = 0; j < count && double(j) * sparsity < 5.5; ++j, term *= turn)
+        sums[j] += double(j) * sparsity < 0.1
+                               ? term
+                               : term * (std::erfc((double(j) * sparsity - 2.6) / 0.7) / 2);
+    };
+    const auto n = std::ssize(values);
+    for (std::ptrdiff_t k = 0; k < n; ++k)
+      add(k, values[k]);
+
+    // The lowest frequencies need the power laws beyond the samples. None is slower than t^(-5/3).
+    const std::ptrdiff_t e_fold = std::ptrdiff_t(Passage::e_fold) * subdivision;
+    for (const auto &[end, outwards] : {std::pair<std::ptrdiff_t, int>(0, -1), {n - 1, 1}})
+      {
+        const double fall =
+          std::abs(values[end - outwards * e_fold / 2]) / (std::abs(values[end]) + 1e-300);
+        const double power = std::max(5. / 3, 2 * std::log(fall));
+        for (std::ptrdiff_t k = 1;
+             k < 12 * e_fold && (outwards < 0 || !passage->worldline.plunges()); ++k)
+          add(end + outwards * k, values[end] * std::exp(-power * double(k) / double(e_fold)));
+      }
+    return sums;
+  }
+
+  Wave
+  horizon_flow(const Mode &mode, const Wave &horizon, const int half_width)
+  {
+    return mode.parity() == Parity::even ? horizon.rate(half_width) : horizon;
+  }
+
+  ModeRadiation
+  mode_radiation(const Mode &mode, const Wave &waveform, const Wave &horizon)
+  {
+    const auto evaluate = [&](const int half_width) {
+      const Wave                  rate = waveform.rate(half_width);
+      std::array<Extrapolated, 3> sums{rate.overlap(rate), waveform.overlap(rate, Wave::imaginary)};
+      if (!horizon.values.empty())
+        {
+          const Wave flow = horizon_flow(mode, horizon, half_width);
+          sums[2]         = flow.overlap(flow);
+        }
+      return sums;
+    };
+    // Martel, Phys. Rev. D 69, 044025. The Regge-Wheeler function is half the rate of the odd
+    // counterpart of the Zerilli-Moncrief one.
+    const std::array<double, 3> factors{
+      1, double(mode.m), tensor_eigenvalue(mode.l) / (mode.parity() == Parity::even ? 4 : 1)};
+    const auto    sums = evaluate(6), cruder = evaluate(5);
+    ModeRadiation radiation;
+    for (unsigned int k = 0; k < radiation.size(); ++k)
+      radiation[k] = {energy_factor(mode) * factors[k] * sums[k].value.real(),
+                      energy_factor(mode) * factors[k] *
+                        (sums[k].error + std::abs(sums[k].value - cruder[k].value))};
+    return radiation;
+  }
+
+  Extrapolated
+  linear_momentum(const int l, const MultipoleRates &rates, const MultipoleRates &below)
+  {
+    // The integral of sin(theta) exp(i phi) |r dh/du|^2 / (16 pi) over the sphere. The terms of
+    // negative m repeat those of positive m.
+    const double within = 1 / (4 * pi * angular_eigenvalue(l)),
+                 across = std::sqrt((l * l - 4.) / (4. * l * l - 1)) / (8 * pi * l);
+    Extrapolated sum;
+    const auto   add = [&](const double factor, const MultipoleRates &a, const MultipoleRates &b,
+                         const int m) {
+      if (!a.contains(m) || !b.contains(m + 1))
+        return;
+      const Extrapolated product = a.at(m).overlap(b.at(m + 1));
+      sum.value += factor * product.value;
+      sum.error += std::abs(factor) * product.error;
+    };
+    for (int m = 0; m < l; ++m)
+      {
+        add(within * std::sqrt((l - m) * (l + m + 1.)), rates, rates, m);
+        add(across * std::sqrt((l - m) * (l - m - 1.)), rates, below, m);
+        add(-across * std::sqrt((l + m + 1.) * (l + m)), below, rates, m);
+      }
+    return sum;
+  }
+
+  EnergySpectrum
+  energy_spectrum(const Mode &mode, const Wave &waveform)
+  {
+    const Passage &passage = *waveform.passage;
+    const double spacing  = pi / (2 * passage.step * (passage.steady_length + 4 * Passage::e_fold));
+    const auto   count    = std::size_t(passage.highest_frequency(mode.l) / spacing);
+    const Wave   rate     = waveform.rate();
+    const auto   forwards = rate.transform(spacing, count),
+               backwards  = rate.transform(-spacing, count);
+    EnergySpectrum spectrum;
+    for (std::size_t k = 0; k < count; ++k)
+      {
+        spectrum.frequency.push_back(spacing * double(k));
+        spectrum.density.push_back(energy_factor(mode) / (2 * pi) *
+                                   (std::norm(forwards[k]) + std::norm(backwards[k])));
+      }
+    return spectrum;
+  }
+
+  Extrapolated
+  geometric_tail(const std::span<const Complex> terms, const double ratio)
+  {
+    const std::size_t n = terms.size();
+    if (n < 4)
+      return {0, 3 * std::abs(terms.back()) * ratio / (1 - ratio)};
+
+    // The ratio drifts with l, so each further term would change the sum again, by a geometric
+    // series of changes. The change before the last one guards against a chance agreement.
+    constexpr double   largest_ratio = 0.97;
+    const Extrapolated tail = rest_after(terms[n - 3], terms[n - 2], terms[n - 1], largest_ratio),
+                       earlier =
+                         rest_after(terms[n - 4], terms[n - 3], terms[n - 2], largest_ratio);
+    const double q =
+      std::min(largest_ratio, std::abs(terms[n - 1]) / (std::abs(terms[n - 2]) + 1e-300));
+    return {tail.value, 2 * std::max(tail.error, q * earlier.error) * std::max(q, 0.25) / (1 - q)};
+  }
+} // namespace gsf
