@@ -11,12 +11,19 @@ namespace gsf
 {
   namespace
   {
-    /// The rounding of a multipole's puncture, relative to it. Two levels share it, while their
-    /// difference shows the solver's own.
+    /**
+     * The relative rounding of a multipole that two levels' difference does not show. They share
+     * the puncture's. In the frequency domain the solver's own can be all that they differ by, and
+     * one such difference is no bound.
+     */
     double
-    puncture_rounding(const int l)
+    hidden_rounding(const OrbitProblem &problem, const int l)
     {
-      return 1e-15 * (l + 2);
+      constexpr double of_puncture = 1e-15, of_solver_per_root_radius = 1e-14;
+      return of_puncture * (l + 2) +
+             (problem.settings.frequency_domain
+                ? of_solver_per_root_radius * std::sqrt(problem.plan.extent.r_min)
+                : 0);
     }
 
     /// That of the monopole's alpha, which is in closed form.
@@ -44,13 +51,15 @@ namespace gsf
      * imply.
      *
      * The phase does not enter the flux, and is needed only as far as the modulus repeats the flux:
-     * on a nearly circular orbit, whose side bands have about 3 e of the amplitude each.
+     * on a nearly circular orbit, whose side bands have about 3 e of the amplitude each. @p
+     * comparable is for infinity and for the horizon.
      */
     void
-    add_amplitude_change(const ModeMeasurement &fine,
-                         const ModeMeasurement &coarse,
-                         const double           eccentricity,
-                         FluxValues            &squares)
+    add_amplitude_change(const ModeMeasurement    &fine,
+                         const ModeMeasurement    &coarse,
+                         const double              eccentricity,
+                         const std::array<bool, 2> comparable,
+                         FluxValues               &squares)
     {
       for (unsigned int k = 0; k < squares.size(); ++k)
         {
@@ -58,8 +67,9 @@ namespace gsf
           const Complex a = fine.first_sample.*amplitude, b = coarse.first_sample.*amplitude;
           const double  change =
             std::max(std::abs(std::abs(a) - std::abs(b)), (1 - 6 * eccentricity) * std::abs(a - b));
-          squares[k] += square(2 * fine.retarded.flux[k] * change /
-                               (fine.peak_amplitudes[k % 2] + change + 1e-300));
+          if (comparable[k % 2])
+            squares[k] += square(2 * fine.retarded.flux[k] * change /
+                                 (fine.peak_amplitudes[k % 2] + change + 1e-300));
         }
     }
 
@@ -115,9 +125,13 @@ namespace gsf
                       solution.steady[0]};
     m.gauge_violation = observer.gauge_violation(solution.mode, solution.steady);
     m.alpha           = solution.alpha;
-    m.puncture        = level % 2 == 1 && problem.worldline->elements()
-                          ? observer.observe_puncture(solution.mode)
-                          : Contribution(observer.phase_points.size());
+    // At t - x = 0 the strain has the same phase on any grid.
+    if (problem.settings.frequency_domain)
+      m.first_sample.strain *= phase_factor(
+        solution.mode.m * problem.worldline->azimuthal_frequency() * solution.retarded_time_offset);
+    m.puncture = level % 2 == 1 && problem.worldline->elements()
+                   ? observer.observe_puncture(solution.mode)
+                   : Contribution(observer.phase_points.size());
     for (const Sample &sample : solution.steady)
       m.peak_amplitudes = {std::max(m.peak_amplitudes[0], std::abs(sample.strain)),
                            std::max(m.peak_amplitudes[1], std::abs(sample.horizon))};
@@ -197,8 +211,8 @@ namespace gsf
     for (int l = 0; l < int(result.errors.size()); ++l)
       {
         const Errors left = transient(modes, l, modes.levels[l]);
-        result.errors[l] +=
-          margin * (r * left[quantity::force_r] + left[quantity::h_uu] + puncture_rounding(l) / r);
+        result.errors[l] += margin * (r * left[quantity::force_r] + left[quantity::h_uu] +
+                                      hidden_rounding(problem, l) / r);
       }
     return result;
   }
@@ -241,8 +255,12 @@ namespace gsf
             size += std::abs(a);
           },
           n_phases, fine.retarded, coarse.retarded, change, result.error, sizes);
-        if (mode.m > 0 && !problem.plan.manual)
-          add_amplitude_change(fine, coarse, problem.plan.extent.eccentricity(), result.error.flux);
+        // A user's grid and its check have different slices, and so different phases.
+        const bool same_slice = !problem.plan.manual;
+        if (mode.m > 0)
+          add_amplitude_change(fine, coarse, problem.plan.extent.eccentricity(),
+                               {same_slice || problem.settings.frequency_domain, same_slice},
+                               result.error.flux);
         const Errors &left = problem.plan.manual ? coarse.transient : fine.transient;
         result.field_error =
           std::max(result.field_error, relative_difference(fine.first_sample.at_particle.value,
@@ -255,7 +273,7 @@ namespace gsf
     for_each_entry(
       [&](const unsigned int q, const double sum, double &error, const double size) {
         error = safety * std::max(std::abs(sum), std::sqrt(error)) + left[q] +
-                puncture_rounding(l) * size;
+                hidden_rounding(problem, l) * size;
       },
       n_phases, change, result.error, sizes);
     for (auto &errors : result.error.force)

@@ -26,6 +26,10 @@ namespace gsf
     /// GridRequest::wave_zone serves this many digits, and must grow steeply beyond them.
     constexpr double wave_zone_digits = 6, wave_zone_power = 5;
 
+    /// The field is not analytic at null infinity, so one more degree gains little there, and two
+    /// levels would share their error. Without a time step to mind, each also goes further out.
+    constexpr double wave_zone_per_level = 2;
+
     /// Under this many digits, a squeezed grid's waves can spare elements, by this factor per
     /// digit.
     constexpr double coarse_digits = 5, coarsening_per_digit = 1.15;
@@ -115,12 +119,15 @@ namespace gsf
     // The horizon is an end of the grid, where the error is not squared as it is at the particle.
     degree += mode.l == 2 ? 1 : 0;
     if (goal.manual)
-      degree = by_user ? s.degree.value_or(degree) : std::max(degree, s.degree.value_or(0)) + 1;
+      degree = by_user ? s.degree.value_or(degree)
+                       : std::max(degree, s.degree.value_or(0)) + (s.frequency_domain ? 2 : 1);
 
     const bool  has_tube = s.source == SourceKind::tes && !is_check;
     GridRequest request{mode, unsigned(degree), unsigned(by_user ? s.n_elements.value_or(0) : 0),
                         has_tube ? s.tube_width.value_or(0) : 0};
     request.wave_zone *= std::pow(std::max(1., digits / wave_zone_digits), wave_zone_power);
+    if (s.frequency_domain)
+      request.wave_zone *= std::pow(wave_zone_per_level, goal.manual ? (is_check ? 4 : 0) : level);
     if (is_squeezed)
       request.coarsening = std::pow(coarsening_per_digit, std::max(0., coarse_digits - digits));
 

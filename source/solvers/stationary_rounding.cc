@@ -15,7 +15,7 @@ namespace gsf
                      odd_horizon_rounding = 4e-13;
 
     /// The share of the tolerance that rounding may take.
-    constexpr double largest_share = 0.03;
+    constexpr double largest_share = 0.3;
   } // namespace
 
   StationaryRounding::StationaryRounding(const Mode        &mode,
