@@ -114,8 +114,8 @@ namespace gsf
         {
           const FluxGeometry<double> g = geometry(motion, edges, e, unit);
           const double               a = g.lapse * g.mobility, b = g.velocity - g.boost * a;
-          // A fit to measured limits of stability: `gsf_tune steps`.
-          const double transport   = 0.8 * std::pow(degree + 1, 1.7) * (a + std::abs(b));
+          // A fit, with 10% to spare: `gsf_benchmark plan` marks a step that had to be shortened.
+          const double transport   = 0.66 * std::pow(degree + 1, 1.7) * (a + std::abs(b));
           const double oscillation = 1.15 * (l + 2) * std::sqrt(a * g.lapse * g.potential_factor);
           radius = std::max(radius, std::hypot(transport + damping(motion), oscillation));
         }

@@ -15,9 +15,6 @@ namespace gsf
     /// Looser tolerances would save nothing.
     constexpr double loosest_accuracy = 1e-2;
 
-    /// One more degree gains about this factor.
-    constexpr double gain_per_level = 0.2;
-
     bool
     sets_evolution(const SolverOptions &s)
     {
@@ -117,7 +114,10 @@ namespace gsf
     const int        top              = std::max(expected_l_max(), options.modes.empty() ? 0 : m);
     const double     n_harmonics = wave_bandwidth(extent, top) * sampling->length() / (2 * pi) *
                                std::max(0.8, -std::log10(accuracy) / bandwidth_digits);
-    const unsigned int n = std::max(base_samples, 16 * unsigned(std::lround(n_harmonics / 16)));
+    // Settling is judged some samples after the ramp, which should not be a large part of a period.
+    const unsigned int least = sampling->kind == Sampling::anomaly ? 56 : 0;
+    const unsigned int n =
+      std::max({least, base_samples, 16 * unsigned(std::lround(n_harmonics / 16))});
     // Each level has an eighth more.
     return 2 * ((n * (8 + (manual ? 2 - level : level)) + 15) / 16);
   }

@@ -6,6 +6,9 @@
 
 namespace gsf
 {
+  /// One more degree gains about this factor.
+  inline constexpr double gain_per_level = 0.2;
+
   /**
    * What all solvers of one orbit aim at, and the samples that they deliver.
    *

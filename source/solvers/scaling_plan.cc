@@ -11,33 +11,102 @@ namespace gsf
 {
   namespace
   {
-    double
-    tune(const char *name, const double value)
-    {
-      const char *text = std::getenv(name);
-      return text ? std::atof(text) : value;
-    }
-    const double least_degree = tune("D0", 4.5), degrees_per_digit = tune("D1", 0.8);
-    const double field_share = tune("FS", 1e-3);
-    const double first_decay = tune("Z1", 11), decay_growth = tune("ZG", 2),
-                 widest_ratio = tune("WR", 3);
-    const double outer_decay = tune("ZO", 10), outer_ratio = tune("OR", 3),
-                 wave_zone = tune("WZ", 1), wave_phase = tune("WP", 8);
-    const double horizon_share = tune("HS", 0.1), hole_size = tune("HZ", 1.2),
-                 hole_power = tune("HP", 0.3);
+    /// The degree of level 0. Few elements of a high degree proved the cheapest.
+    constexpr double least_degree = 5.5, degrees_per_digit = 0.9;
 
-    /// The sizes in ln r of elements that span @p depth, from the particle. The field falls by
-    /// exp(-ell depth), and where it is weak they can be longer.
+    /// The element beside the particle takes this many e-folds of the field, inside and outside. A
+    /// reflection from the next one is that much weaker twice over, so it may be longer.
+    constexpr double inner_decay = 11, outer_decay = 9, growth = 2;
+
+    /// The longest element in ln r: the equations are singular at r = 0.
+    constexpr double longest_inner = 1.7;
+
+    /// Outgoing waves have about one speed in rho, so a shorter last element would shorten the
+    /// step. The lowest l reach farther out.
+    constexpr double last_outer_edge = 0.5, last_outer_edge_of_low_l = 0.58;
+
+    /// A cut at r = c r_p changes the force by 25 c^(2l - 1/2) of its peak. That may be this share
+    /// of the accuracy, which the tail fit magnifies, and more below the multipoles that it takes.
+    constexpr double cut_error = 25, cut_share = 2e-3, first_fitted_l = 14;
+
+    /// Just inside the horizon, where a cut needs no condition while the particle is close.
+    constexpr double least_cut_radius = 1.8;
+
+    /// A multipole's horizon flux is left out below this share of the accuracy.
+    constexpr double horizon_share = 0.01;
+
+    /// The distances in ln r from the particle of the edges within @p depth of it, from the
+    /// farthest.
     std::vector<double>
-    graded_depths(const double depth, const double first, const double widest)
+    graded_depths(const double depth, const double first, const double longest)
     {
-      std::vector<double> ends{std::min(first, widest)};
-      for (double size = first * decay_growth; ends.back() < 0.85 * depth; size *= decay_growth)
-        ends.push_back(ends.back() + std::min(size, widest));
-      const double scale = depth / ends.back();
-      for (double &end : ends)
-        end *= scale;
-      return ends;
+      std::vector<double> ends{std::min(first, longest)};
+      for (double size = growth * first; ends.back() < 0.85 * depth; size *= growth)
+        ends.push_back(ends.back() + std::min(size, longest));
+      std::vector<double> edges(ends.rbegin() + 1, ends.rend());
+      for (double &edge : edges)
+        edge *= depth / ends.back();
+      return edges;
+    }
+
+    void
+    place_edges_to_the_cut(const ScalingRequest &request, ScalingGrid &grid)
+    {
+      std::vector<ScalingGrid::Edge> edges;
+      grid.move_edges({request.r_max}, edges);
+      const double end = edges[0].position / request.r_max;
+      for (const double depth :
+           graded_depths(-std::log(end), inner_decay / (request.mode.l + 0.5), longest_inner))
+        grid.inner_edges.push_back({(std::exp(-depth) - end) / (1 - end)});
+    }
+
+    void
+    place_edges_to_the_horizon(const ScalingRequest &request, ScalingGrid &grid)
+    {
+      const double r_min = request.r_min, r_max = request.r_max, span = std::log(r_max / 2);
+      // The quadrupole hardly falls off inwards, and its horizon flux is a small part of that
+      // field.
+      const double longest =
+        request.mode.l > 2 ? longest_inner : span / (1 + std::ceil(span / longest_inner));
+      const std::vector<double> depths =
+        graded_depths(span, inner_decay / (request.mode.l + 0.5), longest);
+      for (unsigned int j = 0; j < depths.size(); ++j)
+        {
+          // Graded at apastron. At a close periastron, equal elements allow the longest step.
+          const auto graded = [&](const double r) {
+            return 2 * std::pow(r / 2, 1 - depths[j] / span) - 2;
+          };
+          const double evenness = std::min(1., 3 / (r_min - 2)) * (1 - r_min / r_max);
+          const double fraction =
+            std::lerp(graded(r_min) / (r_min - 2), (j + 1.) / double(depths.size() + 1), evenness);
+          grid.inner_edges.push_back(
+            {fraction, r_max < 1.01 * r_min ? 1
+                                            : std::log(graded(r_max) / (fraction * (r_min - 2))) /
+                                                std::log((r_max - 2) / (r_min - 2))});
+        }
+    }
+
+    void
+    place_outer_edges(const ScalingRequest &request, ScalingGrid &grid)
+    {
+      // Waves that the last element cannot carry linger in it, so it starts no sooner than this.
+      constexpr double least_last_edge = 0.33;
+      const double     first           = outer_decay / (request.mode.l + 0.5);
+      for (double depth = first;
+           grid.outer_edges.empty() || grid.outer_edges.back() < least_last_edge;
+           depth = growth * depth + first)
+        grid.outer_edges.push_back(std::min(
+          -std::expm1(-depth), request.mode.l < 5 ? last_outer_edge_of_low_l : last_outer_edge));
+
+      // The last digits of the strongest modes need elements out to the wave zone, where 1 - rho is
+      // about the speed of the particle.
+      constexpr double reach_at_six_digits = 1.6, reach_per_digit = 1.5, shrinking = 2.5;
+      const double     digits = std::log10(request.share_at_infinity / request.accuracy);
+      const double     speed =
+        request.angular_velocity * request.r_min * std::sqrt(request.r_min / request.r_max);
+      const double reach = reach_at_six_digits * speed * std::pow(reach_per_digit, 6 - digits);
+      while (digits > 2 && 1 - grid.outer_edges.back() > reach)
+        grid.outer_edges.push_back(1 - (1 - grid.outer_edges.back()) / shrinking);
     }
   } // namespace
 
@@ -68,12 +137,14 @@ namespace gsf
                            extent.max_velocity,
                            goal.accuracy,
                            goal.manual ? 2 - level : level};
-    // A listed mode is judged on its own.
+    // A listed mode is judged on its own. The horizon's flux is not judged below 1e-10 of the
+    // whole.
+    request.share_at_horizon = std::min(1., 1e10 / std::pow(extent.r_min, 4));
     if (goal.options.modes.empty())
       {
         const int above           = std::max(mode.l - 2, 0);
         request.share_at_infinity = std::pow(multipole_ratio(extent), above);
-        request.share_at_horizon =
+        request.share_at_horizon *=
           std::pow(horizon_ratio(extent.r_min, extent.max_angular_velocity), above);
       }
     return request;
@@ -82,57 +153,34 @@ namespace gsf
   ScalingGrid
   choose_scaling_grid(const ScalingRequest &request)
   {
-    const auto [l, m] = request.mode;
-    const double ell = l + 0.5, r_min = request.r_min;
-    const double accuracy = request.accuracy * std::pow(0.2, request.level - 1);
-    ScalingGrid  grid{
+    const int l = request.mode.l;
+    // The lowest l reach the horizon, where the error is not squared as it is at the particle. A
+    // fast particle and the light ring make the force a small difference of large modes.
+    const int extra = (l == 2   ? 2
+                       : l == 3 ? 1
+                                : 0) +
+                      (request.r_max > 2.2 * request.r_min || request.r_min < 4.5 ? 1 : 0);
+    ScalingGrid grid{
       unsigned(std::lround(least_degree - degrees_per_digit * std::log10(request.accuracy)) +
-               request.level)};
-    grid.reference_radius = r_min;
-    grid.bend             = std::clamp(0.85 / (request.recession + 1e-9) - 1 - 2 / r_min, 0.1, 1.);
+               extra + request.level)};
+    grid.reference_radius = request.r_min;
+    // The lapse at null infinity stays above 0.15.
+    grid.bend = std::clamp(0.85 / (request.recession + 1e-9) - 1 - 2 / request.r_min, 0.1, 1.);
 
-    const double cut = l > 2 ? std::pow(field_share * accuracy, 1. / (2 * l - 3)) : 0;
-    if (cut * request.r_max > 2 && request.share_at_horizon < horizon_share * accuracy)
+    const double accuracy = request.accuracy * std::pow(gain_per_level, request.level - 1);
+    const double cut = std::pow(cut_share * std::max(1., std::pow(first_fitted_l / (l + 2), 3)) *
+                                  accuracy / cut_error,
+                                1 / (2 * l - 0.5));
+    if (l > 2 && cut * request.r_max > 2 &&
+        request.share_at_horizon < horizon_share * std::min(accuracy, request.accuracy))
       {
         grid.cut          = cut;
-        grid.inner_radius = 1.8;
-        const double end =
-          std::sqrt(std::hypot(square(1.8), square(cut * request.r_max))) / request.r_max;
-        std::vector<double> depths =
-          graded_depths(-std::log(end), first_decay / ell, std::log(widest_ratio));
-        depths.pop_back();
-        for (auto depth = depths.rbegin(); depth != depths.rend(); ++depth)
-          grid.inner_edges.push_back({(std::exp(-*depth) - end) / (1 - end)});
+        grid.inner_radius = least_cut_radius;
+        place_edges_to_the_cut(request, grid);
       }
     else
-      {
-        const auto         sizes = [&](const double r_p) { return std::log(r_p / 2); };
-        const unsigned int n =
-          std::max<std::size_t>(2, graded_depths(sizes(request.r_max) * hole_size,
-                                                 first_decay / ell, std::log(widest_ratio))
-                                     .size());
-        for (unsigned int j = 1; j < n; ++j)
-          {
-            const double near     = 2 * std::pow(r_min / 2, double(j) / n) - 2,
-                         far      = 2 * std::pow(request.r_max / 2, double(j) / n) - 2;
-            const double fraction = std::lerp(near / (r_min - 2), double(j) / n,
-                                              hole_power * std::min(1., 1 - r_min / request.r_max));
-            grid.inner_edges.push_back({fraction, request.r_max > 1.01 * r_min
-                                                    ? std::log(far / (fraction * (r_min - 2))) /
-                                                        std::log((request.r_max - 2) / (r_min - 2))
-                                                    : 1});
-          }
-      }
-
-    const double flux_digits =
-      std::max(0., std::log10(request.share_at_infinity / request.accuracy) + 1);
-    const double speed = request.angular_velocity * r_min;
-    const double last  = std::min(1., speed / wave_zone * std::pow(2., (3 - flux_digits) / 2));
-    const double depth = std::max(-std::log(last), std::min(outer_decay / ell, 0.7));
-    for (const double end :
-         graded_depths(depth, std::min(outer_decay / ell, wave_phase / (m * speed + 1e-9)),
-                       std::log(outer_ratio)))
-      grid.outer_edges.push_back(1 - std::exp(-end));
+      place_edges_to_the_horizon(request, grid);
+    place_outer_edges(request, grid);
     return grid;
   }
 
@@ -164,10 +212,21 @@ namespace gsf
         if (fastest * length < 0.999 * fewest)
           {
             fewest = fastest * length;
-            best   = {power, tune("ST", 1) * AdamsPredictorCorrector::stability_limit / fastest};
+            best   = {power, AdamsPredictorCorrector::stability_limit / fastest};
           }
       }
     return best;
+  }
+
+  double
+  accurate_step(const ScalingRequest &request)
+  {
+    // The step changes a mode's force by 40 v^3 (step / r)^4 of the peak, at the radial speed v.
+    constexpr double step_error = 40, step_share = 5e-4;
+    const double     accuracy = request.accuracy * std::pow(gain_per_level, request.level - 1);
+    return request.r_min *
+           std::pow(step_share * accuracy / (step_error * std::pow(request.recession, 3) + 1e-300),
+                    0.25);
   }
 
   double

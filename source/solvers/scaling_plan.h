@@ -45,6 +45,10 @@ namespace gsf
   ScalingSteps
   choose_steps(const ScalingGrid &grid, const Mode &mode, std::span<const WorldlinePoint> path);
 
+  /// The longest step at r_min whose error suits the request. It only matters at tight tolerances.
+  double
+  accurate_step(const ScalingRequest &request);
+
   /// The modelled CPU seconds of one step of one pack.
   double
   seconds_per_step(const ScalingGrid &grid, Parity parity, OperatorForm form);

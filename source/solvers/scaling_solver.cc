@@ -101,11 +101,12 @@ namespace gsf
                                 [&](const double tau) { return worldline.at_ingoing_time(tau); },
                                 ingoing_time(0, r_min), worldline.period(), r_min, power))
               .first;
-        const auto steps_per_period = std::size_t(std::ceil(clock->second.length() / step));
+        const auto steps_per_period =
+          std::size_t(std::ceil(clock->second.length() / std::min(step, accurate_step(request))));
 
         Schedule schedule;
         schedule.ramp      = goal.ramp(goal.ramp_width(leader, level), level);
-        schedule.n_samples = goal.sample_count(leader.m, level);
+        schedule.n_samples = sample_count(leader, level);
         schedule.sample_interval =
           circular ? circular_sample_interval(r_min) : sampling.length() / schedule.n_samples;
         schedule.time_step = clock->second.length() / double(steps_per_period);
@@ -126,6 +127,33 @@ namespace gsf
                                            n_periods * double(steps_per_period),
                                            grid.ends_on_the_horizon() ? 0
                                                                       : request.share_at_horizon};
+      }
+
+      /// A close periastron rings the hole, and the ringing overtakes the particle where its
+      /// samples have grown sparse. The lowest l then need more of them.
+      unsigned int
+      sample_count(const Mode &mode, const int level) const
+      {
+        const unsigned int n = goal.sample_count(mode.m, level);
+        if (worldline.is_circular())
+          return n;
+        // The source's spectrum falls off on the time scale of Kepler's equation.
+        const OrbitExtent &extent = goal.extent;
+        const double e = extent.eccentricity(), frequency = light_ring_frequency(mode.l + 0.5);
+        const double passage =
+          (std::acosh(1 / e) - std::sqrt(1 - e * e)) * std::pow(extent.r_min / (1 - e), 1.5);
+        const double amplitude =
+          std::exp(-(frequency - mode.l * extent.max_angular_velocity) * passage);
+
+        constexpr double decay_rate = 0.09, force_per_amplitude = 0.3;
+        const double     duration =
+          std::log(force_per_amplitude * amplitude / goal.accuracy_at(level)) / decay_rate;
+        if (duration <= 0)
+          return n;
+        const double stretch =
+          worldline.at(std::min(1.2 * duration, worldline.period() / 2)).r / extent.r_min;
+        // Multiples keep the tables of samples few.
+        return n * unsigned(std::ceil(sampling.length() * stretch * frequency / (pi * n)));
       }
 
       std::vector<ModeSolution>
