@@ -1,8 +1,9 @@
-// Times one right-hand side with its update, beside the assembled matrix and the core's peak.
 #include <gsf/discretization/assembled_operator.h>
 #include <gsf/discretization/kernel.h>
 #include <gsf/solvers/source.h>
 #include <gsf/solvers/time_steppers.h>
+
+#include "benchmark.h"
 
 #include <algorithm>
 #include <chrono>
@@ -186,21 +187,14 @@ namespace
   }
 } // namespace
 
-int
-main()
-try
-  {
-    const FlushDenormals flush;
-    std::printf(
-      "Median nanoseconds per complex degree of freedom and stage, for even l = %d on one core, "
-      "with %u SIMD lanes.\n",
-      l, pack_width);
-    for (const unsigned int degree : {10, 16})
-      report(degree);
-    return 0;
-  }
-catch (const std::exception &error)
-  {
-    std::fprintf(stderr, "%s\n", error.what());
-    return 1;
-  }
+void
+gsf::benchmark::time_kernel()
+{
+  const FlushDenormals flush;
+  std::printf(
+    "Median nanoseconds per complex degree of freedom and stage, for even l = %d on one core, "
+    "with %u SIMD lanes.\n",
+    l, pack_width);
+  for (const unsigned int degree : {10, 16})
+    report(degree);
+}

@@ -292,11 +292,10 @@ namespace gsf
         const unsigned int node = face * degree;
         if (map.layout.is_cut[face])
           for (unsigned int field = 0; field < system.n_components(); ++field)
-            data.rates.emplace_back(dof(cell, node, field),
-                                    boundary_rates(face == 0 ? 1 : -1,
-                                                   coefficients[node_index(cell, node)],
-                                                   mesh.quadrature.weight(node), input->gamma,
-                                                   (*state)[dof(cell, node, field)]));
+            data.rates.emplace_back(
+              dof(cell, node, field),
+              boundary_rates(face == 0 ? 1 : -1, coefficients[node_index(cell, node)],
+                             mesh.quadrature.weight(node), (*state)[dof(cell, node, field)]));
       }
 
       Map                map;

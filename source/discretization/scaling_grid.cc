@@ -114,10 +114,13 @@ namespace gsf
         {
           const FluxGeometry<double> g = geometry(motion, edges, e, unit);
           const double               a = g.lapse * g.mobility, b = g.velocity - g.boost * a;
-          // A fit, with 10% to spare: `gsf_benchmark plan` marks a step that had to be shortened.
-          const double transport   = 0.66 * std::pow(degree + 1, 1.7) * (a + std::abs(b));
-          const double oscillation = 1.15 * (l + 2) * std::sqrt(a * g.lapse * g.potential_factor);
-          radius = std::max(radius, std::hypot(transport + damping(motion), oscillation));
+          // A fit with 8% to spare, which `gsf_benchmark steps` measures. An element that carries
+          // waves both ways has the wider spectrum.
+          const double fast = a + std::abs(b), slow = std::abs(a - std::abs(b));
+          const double transport =
+            std::pow(degree + 1, 1.8) * (0.205 * fast + 0.4 * std::sqrt(fast * slow));
+          const double oscillation = 0.55 * (l + 2) * std::sqrt(a * g.lapse * g.potential_factor);
+          radius                   = std::max(radius, transport + oscillation + damping(motion));
         }
     return radius + std::abs(rotation);
   }

@@ -32,6 +32,10 @@ namespace gsf
     /// Just inside the horizon, where a cut needs no condition while the particle is close.
     constexpr double least_cut_radius = 1.8;
 
+    /// Inside the light ring the equations amplify short waves. A cut that stayed there would
+    /// reflect enough of them to be unstable.
+    constexpr double least_farthest_cut = 2.0;
+
     /// A multipole's horizon flux is left out below this share of the accuracy.
     constexpr double horizon_share = 0.01;
 
@@ -153,16 +157,8 @@ namespace gsf
   ScalingGrid
   choose_scaling_grid(const ScalingRequest &request)
   {
-    const int l = request.mode.l;
-    // The lowest l reach the horizon, where the error is not squared as it is at the particle. A
-    // fast particle and the light ring make the force a small difference of large modes.
-    const int extra = (l == 2   ? 2
-                       : l == 3 ? 1
-                                : 0) +
-                      (request.r_max > 2.2 * request.r_min || request.r_min < 4.5 ? 1 : 0);
-    ScalingGrid grid{
-      unsigned(std::lround(least_degree - degrees_per_digit * std::log10(request.accuracy)) +
-               extra + request.level)};
+    const int   l = request.mode.l;
+    ScalingGrid grid;
     grid.reference_radius = request.r_min;
     // The lapse at null infinity stays above 0.15.
     grid.bend = std::clamp(0.85 / (request.recession + 1e-9) - 1 - 2 / request.r_min, 0.1, 1.);
@@ -171,7 +167,7 @@ namespace gsf
     const double cut = std::pow(cut_share * std::max(1., std::pow(first_fitted_l / (l + 2), 3)) *
                                   accuracy / cut_error,
                                 1 / (2 * l - 0.5));
-    if (l > 2 && cut * request.r_max > 2 &&
+    if (l > 2 && cut * request.r_max > least_farthest_cut &&
         request.share_at_horizon < horizon_share * std::min(accuracy, request.accuracy))
       {
         grid.cut          = cut;
@@ -181,6 +177,20 @@ namespace gsf
     else
       place_edges_to_the_horizon(request, grid);
     place_outer_edges(request, grid);
+
+    // A fast particle and the light ring make the force a small difference of large modes. On the
+    // horizon the error is not squared as it is at the particle, and a long element there is slow
+    // to converge.
+    const int for_force   = request.r_max > 2.2 * request.r_min || request.r_min < 4.5 ? 1 : 0;
+    const int for_horizon = grid.cut > 0               ? 0
+                            : l == 2                   ? 2
+                            : grid.inner_edges.empty() ? std::max(0, 9 - 2 * l)
+                            : l == 3                   ? 1
+                                                       : 0;
+    // The lower m have no waves to speak of.
+    const int for_waves = request.mode.m <= l - 8 ? -1 : 0;
+    grid.degree = std::lround(least_degree - degrees_per_digit * std::log10(request.accuracy)) +
+                  for_force + for_horizon + for_waves + request.level;
     return grid;
   }
 

@@ -105,7 +105,12 @@ namespace gsf
           std::size_t(std::ceil(clock->second.length() / std::min(step, accurate_step(request))));
 
         Schedule schedule;
-        schedule.ramp      = goal.ramp(goal.ramp_width(leader, level), level);
+        // Without the hole, what a quick ramp stirs up does not ring but leaves. So a low l can
+        // have the ramp of a high one, unless the particle stays near the light ring.
+        constexpr double quick_l = 20;
+        const double     haste =
+          grid.cut > 0 && !circular ? std::min(1., (leader.l + 2) / (quick_l + 2)) : 1;
+        schedule.ramp      = goal.ramp(haste * goal.ramp_width(leader, level), level);
         schedule.n_samples = sample_count(leader, level);
         schedule.sample_interval =
           circular ? circular_sample_interval(r_min) : sampling.length() / schedule.n_samples;
@@ -217,9 +222,10 @@ namespace gsf
       void
       add_lost_flux(const double share, Errors &errors) const
       {
-        // The horizon takes 1/r^4 of the flux far out, and 14/r^4 at r = 4.
-        const double fraction =
-          share * (1 + 100 / goal.extent.r_min) / std::pow(goal.extent.r_min, 4);
+        // Beside the typical flux, the horizon takes 1/r^4 far out, 2/r^4 at r = 10 and 26/r^4
+        // at 4.
+        const double r        = goal.extent.r_min,
+                     fraction = share * (2 + 2500 / std::pow(r, 3)) / std::pow(r, 4);
         errors[quantity::energy_horizon] += fraction * goal.sizes[quantity::energy_infinity];
         errors[quantity::angular_momentum_horizon] +=
           fraction * goal.sizes[quantity::angular_momentum_infinity];

@@ -57,13 +57,13 @@ namespace gsf
       // What enters from the left is found one element ahead, before that neighbour is updated.
       std::array<FaceRates, 2> from_left;
       FaceRates                from_right;
-      close_end(input, 0, state, from_left[0]);
+      close_end(0, state, from_left[0]);
       for (unsigned int e = 0; e < n_elements; ++e)
         {
           if (e + 1 < n_elements)
             join(input, e + 1, state, from_right, from_left[(e + 1) % 2]);
           else
-            close_end(input, 1, state, from_right);
+            close_end(1, state, from_right);
           update_element(input, e, state, from_left[e % 2], from_right, update);
         }
 
@@ -124,15 +124,12 @@ namespace gsf
 
     /// The inner (0) or the outer (1) end.
     [[gnu::always_inline]] void
-    close_end(const OperatorInput &input,
-              const unsigned int   end,
-              const State         &state,
-              FaceRates           &rates) const
+    close_end(const unsigned int end, const State &state, FaceRates &rates) const
     {
       const unsigned int e = end * (layout.n_elements - 1), i = end * (n - 1);
       for (unsigned int k = 0; k < n_components; ++k)
         store(layout.is_cut[end] ? boundary_rates(1. - 2 * end, coefficients(e, i), end_weight,
-                                                  input.gamma, state[index(e, i) + k])
+                                                  state[index(e, i) + k])
                                  : Variables<Pack>(),
               rates[k]);
     }

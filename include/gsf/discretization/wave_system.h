@@ -302,18 +302,15 @@ namespace gsf
     return {Number{}, lift.pi * along, lift.phi * along};
   }
 
-  /// The same at an end of the grid that lies short of the horizon or of null infinity.
+  /// The same for the Sommerfeld condition, at an end short of the horizon or of null infinity.
   template <typename Coefficients, typename Number>
   Variables<Number>
   boundary_rates(const double             direction,
                  const Coefficients      &c,
                  const double             weight,
-                 const double             gamma,
                  const Variables<Number> &own)
   {
-    // The flux form keeps gamma Psi: its condition then suits a field that falls off inwards.
-    return face_rates<Coefficients, Number>(
-      direction, c, weight, fluxes(c, in_flux_form<Coefficients> ? gamma : 0., own), {}, {});
+    return face_rates<Coefficients, Number>(direction, c, weight, fluxes(c, 0., own), {}, {});
   }
 
   /**
