@@ -114,11 +114,11 @@ namespace gsf
         {
           const FluxGeometry<double> g = geometry(motion, edges, e, unit);
           const double               a = g.lapse * g.mobility, b = g.velocity - g.boost * a;
-          // A fit with 8% to spare, which `gsf_benchmark steps` measures. An element that carries
-          // waves both ways has the wider spectrum.
+          // A fit with a few per cent to spare, which `gsf_benchmark steps` measures. An element
+          // that carries waves both ways has the wider spectrum.
           const double fast = a + std::abs(b), slow = std::abs(a - std::abs(b));
           const double transport =
-            std::pow(degree + 1, 1.8) * (0.205 * fast + 0.4 * std::sqrt(fast * slow));
+            std::pow(degree + 1, 1.9) * (0.16 * fast + 0.34 * std::sqrt(fast * slow));
           const double oscillation = 0.55 * (l + 2) * std::sqrt(a * g.lapse * g.potential_factor);
           radius                   = std::max(radius, transport + oscillation + damping(motion));
         }

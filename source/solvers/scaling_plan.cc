@@ -27,14 +27,14 @@ namespace gsf
 
     /// A cut at r = c r_p changes the force by 25 c^(2l - 1/2) of its peak. That may be this share
     /// of the accuracy, which the tail fit magnifies, and more below the multipoles that it takes.
-    constexpr double cut_error = 25, cut_share = 2e-3, first_fitted_l = 14;
+    constexpr double cut_error = 25, cut_share = 2e-3, first_fitted_l = 14, strong_field_radius = 7;
 
     /// Just inside the horizon, where a cut needs no condition while the particle is close.
     constexpr double least_cut_radius = 1.8;
 
     /// Inside the light ring the equations amplify short waves. A cut that stayed there would
-    /// reflect enough of them to be unstable.
-    constexpr double least_farthest_cut = 2.0;
+    /// reflect enough of them to ring for a long time.
+    constexpr double least_farthest_cut = 2.9;
 
     /// A multipole's horizon flux is left out below this share of the accuracy.
     constexpr double horizon_share = 0.01;
@@ -68,10 +68,13 @@ namespace gsf
     place_edges_to_the_horizon(const ScalingRequest &request, ScalingGrid &grid)
     {
       const double r_min = request.r_min, r_max = request.r_max, span = std::log(r_max / 2);
-      // The quadrupole hardly falls off inwards, and its horizon flux is a small part of that
-      // field.
-      const double longest =
-        request.mode.l > 2 ? longest_inner : span / (1 + std::ceil(span / longest_inner));
+      // The lowest l hardly fall off inwards, and their horizon flux is a small part of that field,
+      // the more so the wider the orbit is.
+      constexpr double longest_for_flux = 1.2;
+      const double     count            = std::max(std::ceil(span / longest_inner),
+                                                   std::ceil(std::log(r_min / 2) / longest_for_flux));
+      const double     longest =
+        request.mode.l > 3 ? longest_inner : span / (count + (request.mode.l == 2 ? 1 : 0));
       const std::vector<double> depths =
         graded_depths(span, inner_decay / (request.mode.l + 0.5), longest);
       for (unsigned int j = 0; j < depths.size(); ++j)
@@ -164,9 +167,11 @@ namespace gsf
     grid.bend = std::clamp(0.85 / (request.recession + 1e-9) - 1 - 2 / request.r_min, 0.1, 1.);
 
     const double accuracy = request.accuracy * std::pow(gain_per_level, request.level - 1);
-    const double cut = std::pow(cut_share * std::max(1., std::pow(first_fitted_l / (l + 2), 3)) *
-                                  accuracy / cut_error,
-                                1 / (2 * l - 0.5));
+    // A cut also absorbs, which the balance of a wide orbit's weak losses would show.
+    const double weakness = std::min(1., std::pow(strong_field_radius / request.r_min, 2.5));
+    const double share =
+      cut_share * std::max(1., std::pow(first_fitted_l / (l + 2), 3)) * std::max(weakness, 1e-2);
+    const double cut = std::pow(share * accuracy / cut_error, 1 / (2 * l - 0.5));
     if (l > 2 && cut * request.r_max > least_farthest_cut &&
         request.share_at_horizon < horizon_share * std::min(accuracy, request.accuracy))
       {
@@ -178,17 +183,19 @@ namespace gsf
       place_edges_to_the_horizon(request, grid);
     place_outer_edges(request, grid);
 
-    // A fast particle and the light ring make the force a small difference of large modes. On the
-    // horizon the error is not squared as it is at the particle, and a long element there is slow
-    // to converge.
-    const int for_force   = request.r_max > 2.2 * request.r_min || request.r_min < 4.5 ? 1 : 0;
+    // A fast particle and the light ring make the force a small difference of large modes, and so
+    // does a wide eccentric orbit its mean losses. On the horizon the error is not squared as it is
+    // at the particle, and a long element there is slow to converge.
+    const int for_force =
+      (request.r_max > 2.2 * request.r_min || request.r_min < 4.5 ? 1 : 0) +
+      (request.r_min > 2 * strong_field_radius && request.r_max > request.r_min ? 1 : 0);
     const int for_horizon = grid.cut > 0               ? 0
                             : l == 2                   ? 2
                             : grid.inner_edges.empty() ? std::max(0, 9 - 2 * l)
                             : l == 3                   ? 1
                                                        : 0;
     // The lower m have no waves to speak of.
-    const int for_waves = request.mode.m <= l - 8 ? -1 : 0;
+    const int for_waves = 3 * request.mode.m <= l ? -1 : 0;
     grid.degree = std::lround(least_degree - degrees_per_digit * std::log10(request.accuracy)) +
                   for_force + for_horizon + for_waves + request.level;
     return grid;

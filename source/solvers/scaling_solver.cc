@@ -106,12 +106,14 @@ namespace gsf
 
         Schedule schedule;
         // Without the hole, what a quick ramp stirs up does not ring but leaves. So a low l can
-        // have the ramp of a high one, unless the particle stays near the light ring.
-        constexpr double quick_l = 20;
-        const double     haste =
-          grid.cut > 0 && !circular ? std::min(1., (leader.l + 2) / (quick_l + 2)) : 1;
-        schedule.ramp      = goal.ramp(haste * goal.ramp_width(leader, level), level);
-        schedule.n_samples = sample_count(leader, level);
+        // have the ramp of a high one. A circular run can end with its ramp, so there a slow one
+        // pays.
+        constexpr double quick_l = 20, circular_factor = 1.3;
+        const double     factor = circular       ? circular_factor
+                                  : grid.cut > 0 ? std::min(1., (leader.l + 2) / (quick_l + 2))
+                                                 : 1;
+        schedule.ramp           = goal.ramp(factor * goal.ramp_width(leader, level), level);
+        schedule.n_samples      = sample_count(leader, level);
         schedule.sample_interval =
           circular ? circular_sample_interval(r_min) : sampling.length() / schedule.n_samples;
         schedule.time_step = clock->second.length() / double(steps_per_period);
