@@ -97,7 +97,7 @@ namespace gsf
     place_outer_edges(const ScalingRequest &request, ScalingGrid &grid)
     {
       // Waves that the last element cannot carry linger in it, so it starts no sooner than this.
-      constexpr double least_last_edge = 0.33;
+      constexpr double least_last_edge = 0.3;
       const double     first           = outer_decay / (request.mode.l + 0.5);
       for (double depth = first;
            grid.outer_edges.empty() || grid.outer_edges.back() < least_last_edge;
