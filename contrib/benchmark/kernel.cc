@@ -1,9 +1,12 @@
 #include <gsf/discretization/assembled_operator.h>
 #include <gsf/discretization/kernel.h>
+#include <gsf/engine/orbit_problem.h>
+#include <gsf/io/parameters.h>
 #include <gsf/solvers/source.h>
 #include <gsf/solvers/time_steppers.h>
 
 #include "benchmark.h"
+#include "solvers/scaling_plan.h"
 
 #include <algorithm>
 #include <chrono>
@@ -141,25 +144,49 @@ namespace
     std::vector<Mode>       modes;
   };
 
+  /// Nanoseconds per complex unknown and stage of a pack's whole run on a scaling grid, with the
+  /// moving coefficients, the samples and the settling.
+  double
+  time_scaling_run(const OrbitProblem &problem)
+  {
+    const Task task = problem.tasks(problem.plan.modes(l), 1)[0];
+    const auto grid = choose_scaling_grid(scaling_request(*problem.plan.goal, task.modes[0], 1));
+    const Sampling &sampling = *problem.plan.goal->sampling;
+    double          seconds = 0, n_steps = 0;
+    for (const ModeSolution &solution : problem.solve(task))
+      {
+        seconds += solution.record.cpu_seconds;
+        // With a cut, the steps are equal in the variable of the samples.
+        n_steps = std::max(n_steps, sampling.fraction(solution.record.end_time) *
+                                      sampling.length() / solution.record.time_step);
+      }
+    return 1e9 * seconds /
+           (n_steps * AdamsPredictorCorrector::n_stages * 3 * field_count(parity) *
+            grid.layout().n_nodes() * modes_per_pack);
+  }
+
   /// Other load comes in spells of seconds. Within one turn, all variants meet about the same.
   struct Turn
   {
-    double peak, runge_kutta, adams, moving, worldtube, matrix;
+    double peak, runge_kutta, adams, moving, worldtube, matrix, scaling;
   };
 
   void
   report(const unsigned int degree)
   {
     using Adams = AdamsPredictorCorrector;
-    Benchmark         benchmark(degree);
-    std::vector<Turn> turns(21);
+    Benchmark          benchmark(degree);
+    const OrbitProblem problem(make_settings("", {}, {"List=10 0.8", "Tolerance=1e-5"}), 0,
+                               GridMap::scaling);
+    std::vector<Turn>  turns(21);
     for (Turn &turn : turns)
       turn = {measure_peak(),
               benchmark.time_stepper<RungeKutta>(false, SourceKind::pples),
               benchmark.time_stepper<Adams>(false, SourceKind::pples),
               benchmark.time_stepper<Adams>(true, SourceKind::pples),
               benchmark.time_stepper<Adams>(true, SourceKind::tes),
-              benchmark.time_matrix()};
+              benchmark.time_matrix(),
+              time_scaling_run(problem)};
     const auto median = [&](const auto quantity) {
       std::ranges::sort(turns, {}, quantity);
       return std::invoke(quantity, turns[turns.size() / 2]);
@@ -184,6 +211,10 @@ namespace
                 ratio(&Turn::moving, &Turn::runge_kutta));
     std::printf("  the same with TES                %6.2f  %.2f times PPLES\n",
                 median(&Turn::worldtube), ratio(&Turn::worldtube, &Turn::moving));
+    std::printf("  whole run on a scaling grid      %6.2f  %.2f times the moving grid, %.2f times "
+                "Runge-Kutta\n",
+                median(&Turn::scaling), ratio(&Turn::scaling, &Turn::moving),
+                ratio(&Turn::scaling, &Turn::runge_kutta));
   }
 } // namespace
 

@@ -6,6 +6,9 @@
 #include <gsf/solvers/source.h>
 #include <gsf/solvers/time_steppers.h>
 
+#include "discretization/flux_assembler.h"
+#include "discretization/scaling_table.h"
+
 using namespace gsf;
 using namespace gsf::tests;
 
@@ -95,6 +98,42 @@ TEST(Kernel, EqualsTheAssembledMatrix)
   compare_with_matrix<Parity::even>(false, 4, SourceKind::tes);
   compare_with_matrix<Parity::odd>(true, 8, SourceKind::tes);
   compare_with_matrix<Parity::odd>(false, 7, SourceKind::pples);
+}
+
+// The second grid reaches inside the horizon, where an edge outruns the light.
+TEST(Kernel, EqualsTheAssemblersOnAScalingGrid)
+{
+  for (const ScalingGrid &grid : {ScalingGrid{6, {{0.5, 1}}, {0.4}, 6, 1.8, 0.4},
+                                  ScalingGrid{5, {{0.05, 0.3}, {0.6, 0.7}}, {0.3, 0.7}, 6, 1.5}})
+    {
+      const ScalingGrid::Motion motion{9, -0.2, 1.3};
+      ScalingTable              coefficients(grid, 4, Parity::even);
+      coefficients.move_particle(motion);
+      const auto assembler = make_flux_assembler(grid, 4, Parity::even);
+      assembler->move_particle(motion);
+
+      Kernel<Parity::even, ScalingTable> kernel(grid.layout(), coefficients);
+      State                              state(kernel.state_size());
+      Forcing                            forcing{{{grid.layout().particle_face}}, {}};
+      std::mt19937                       generator(2);
+      for (const std::span<Variables<Pack>> values :
+           {std::span(state), std::span<Variables<Pack>>(forcing.jumps[0].variables)})
+        for (Variables<Pack> &u : values)
+          for (Pack *variable : {&u.psi, &u.pi, &u.phi})
+            for (unsigned int lane = 0; lane < pack_width; ++lane)
+              (*variable)[lane] = std::uniform_real_distribution(-1., 1.)(generator);
+
+      const OperatorInput input{0.4, ImaginaryFactor::unit(), &forcing};
+      const State         expected = assembler->rates(input, state);
+      kernel.apply(input, state,
+                   [&](const std::size_t i, const Variables<Pack> &, const Variables<Pack> &rate) {
+                     state[i] = rate;
+                   });
+      for (std::size_t i = 0; i < state.size(); ++i)
+        for (const Pack &change : {state[i].psi - expected[i].psi, state[i].pi - expected[i].pi,
+                                   state[i].phi - expected[i].phi})
+          ASSERT_LT(std::abs(get_mode(change, modes_per_pack - 1)), 1e-11) << i;
+    }
 }
 
 TEST(Kernel, FreeWaveDoesNotFeelTheMovingGrid)

@@ -1,0 +1,118 @@
+#include "../helpers.h"
+
+#include "physics/clock.h"
+
+using namespace gsf;
+using namespace gsf::tests;
+
+namespace
+{
+  OrbitProblem
+  sum_of_all(const OrbitalElements &orbit, const std::string &tolerance)
+  {
+    return {make_settings(
+              "test", {},
+              {"List=" + to_text(orbit.p) + " " + to_text(orbit.e), "Tolerance=" + tolerance}),
+            0, GridMap::scaling};
+  }
+} // namespace
+
+TEST(Clock, FollowsTheWorldlineAndInverts)
+{
+  for (const OrbitalElements &elements : random_orbits(4, 0.95))
+    {
+      const GeodesicWorldline orbit(elements);
+      const double            r_min = orbit.at(0).r;
+      const Clock             clock =
+        Clock::periodic([&](const double t) { return orbit.at(t); }, 0, orbit.period(), r_min, 0.7);
+      for (const double fraction : {0., 0.013, 0.37, 0.5, 0.99, 2.2})
+        {
+          const double         s = fraction * clock.length(), d = 1e-6 * clock.length();
+          const Clock::Reading reading = clock.at(s);
+          EXPECT_NEAR(reading.point.r / orbit.at(reading.time).r, 1, 1e-11);
+          EXPECT_NEAR(reading.point.phi, orbit.at(reading.time).phi, 1e-11);
+          EXPECT_NEAR((clock.at(s + d).time - clock.at(s - d).time) /
+                        (2 * d * std::pow(reading.point.r / r_min, 0.7)),
+                      1, 1e-7);
+          EXPECT_NEAR(clock.reading_at_time(reading.time), s, 1e-12 * clock.length());
+        }
+    }
+}
+
+// The two maps share no grid, slice, sampling or formula for the flux.
+TEST(ScalingMap, GivesTheWavesOfTheQuadraticOne)
+{
+  for (const Mode mode : {Mode{3, 3}, Mode{3, 2}})
+    {
+      const Settings     settings = settings_for({8, 0.3}, mode, {"Tolerance=1e-6"});
+      const OrbitProblem scaling(settings, 0, GridMap::scaling),
+        quadratic(settings, 0, GridMap::quadratic);
+      const ModeSolution ours   = scaling.solve({0, 1, {mode}})[0],
+                         theirs = quadratic.solve({0, 1, {mode}})[0];
+      for (unsigned int k = 0; k < flux_names.size(); ++k)
+        EXPECT_NEAR(scaling.observer().fluxes(mode, ours.steady)[k] /
+                      quadratic.observer().fluxes(mode, theirs.steady)[k],
+                    1, 1e-6)
+          << mode.name() << " " << flux_names[k];
+
+      const auto waveform_at = [&](const OrbitProblem &problem, const ModeSolution &solution,
+                                   const double u) {
+        Complex sum;
+        for (const Harmonic &harmonic : problem.observer().waveform(mode, solution))
+          sum += harmonic.amplitude * phase_factor(-harmonic.frequency * u);
+        return sum;
+      };
+      for (const double u : {0., 41., 200.})
+        EXPECT_LT(std::abs(waveform_at(scaling, ours, u) / waveform_at(quadratic, theirs, u) - 1.),
+                  1e-5)
+          << u;
+      EXPECT_LT(
+        std::abs(waveform_at(scaling, ours, ours.retarded_time_offset) / ours.steady[0].strain -
+                 1.),
+        1e-8);
+    }
+}
+
+TEST(ScalingMap, GivesThePictureOfTheQuadraticOne)
+{
+  const auto metric = [](const GridMap map) {
+    const OrbitProblem problem(
+      make_settings("test", {}, {"Radius=8", "Modes=1 1; 4 4", "Tolerance=1e-7"}), 0, map);
+    return problem.plane_metric(
+      {problem.solve({0, 1, {{1, 1}}})[0], problem.solve({0, 1, {{4, 4}}})[0]});
+  };
+  PlaneMetric scaling = metric(GridMap::scaling), quadratic = metric(GridMap::quadratic);
+  for (const double r : {2.5, 6., 9., 30.})
+    for (unsigned int c = 0; c < PlaneMetric::names.size(); ++c)
+      EXPECT_NEAR(scaling.at(r, 0.7)[c], quadratic.at(r, 0.7)[c], 1e-5)
+        << r << " " << PlaneMetric::names[c];
+}
+
+TEST(ScalingMap, BoundsTheHorizonFluxThatACutLeavesOut)
+{
+  for (const auto &[orbit, mode] :
+       {std::pair{OrbitalElements{7.45, 0.7}, Mode{8, 8}}, {{20, 0.3}, {5, 5}}, {{6, 0}, {14, 14}}})
+    {
+      const OrbitProblem cut = sum_of_all(orbit, "1e-3"),
+                         whole(settings_for(orbit, mode, {"Tolerance=1e-5"}), 0, GridMap::scaling);
+      const ModeSolution solution = cut.solve({0, 1, {mode}})[0];
+      const FluxValues lost = whole.observer().fluxes(mode, whole.solve({0, 1, {mode}})[0].steady);
+      ASSERT_EQ(cut.observer().fluxes(mode, solution.steady)[1], 0) << orbit.p;
+      // The lower m add less than as much again.
+      EXPECT_GT(solution.transient[quantity::energy_horizon], 2 * lost[1]) << orbit.p;
+      EXPECT_GT(solution.transient[quantity::angular_momentum_horizon], 2 * lost[3]) << orbit.p;
+    }
+}
+
+TEST(ScalingMap, KeepsTheLorenzGaugeOnRandomOrbits)
+{
+  int l = 5;
+  for (const OrbitalElements &orbit : random_orbits(6, 0.95))
+    {
+      const OrbitProblem problem = sum_of_all(orbit, "1e-4");
+      const Task         task    = problem.tasks(problem.plan.modes(l += 2), 1)[0];
+      for (const ModeSolution &solution : problem.solve(task))
+        EXPECT_LT(problem.observer().gauge_violation(solution.mode, solution.steady), 1e-6)
+          << orbit.p << " " << orbit.e << " " << solution.mode.name();
+    }
+}
