@@ -9,7 +9,8 @@ endif()
 if(DEAL_II_VERSION VERSION_LESS 9.4)
   message(FATAL_ERROR "deal.II ${DEAL_II_VERSION} is too old: 9.4 or later is needed. ${remedy}")
 endif()
-foreach(feature WITH_MPI WITH_P4EST WITH_HDF5 WITH_LAPACK WITH_TBB WITH_TRILINOS TRILINOS_WITH_SACADO)
+foreach(feature WITH_MPI WITH_P4EST WITH_HDF5 WITH_LAPACK WITH_TBB WITH_ZLIB WITH_TRILINOS
+    TRILINOS_WITH_SACADO)
   if(NOT DEAL_II_${feature})
     message(FATAL_ERROR
       "The deal.II in ${DEAL_II_PATH} lacks DEAL_II_${feature}. Rebuild it with that feature. ${remedy}")

@@ -23,8 +23,8 @@ namespace gsf
     std::string
     temporary_suffix()
     {
-      static const std::string suffix = "." + std::to_string(std::random_device()()) + ".partial";
-      return suffix;
+      static const unsigned int random_number = std::random_device()();
+      return "." + std::to_string(random_number + unsigned(getpid())) + ".partial";
     }
   } // namespace
 

@@ -3,7 +3,7 @@
 #include <gsf/io/mode_archive.h>
 #include <gsf/io/version.h>
 
-#include <boost/crc.hpp>
+#include <zlib.h>
 
 namespace gsf
 {
@@ -14,9 +14,7 @@ namespace gsf
     double
     checksum(const std::string_view bytes)
     {
-      boost::crc_32_type crc;
-      crc.process_bytes(bytes.data(), bytes.size());
-      return crc.checksum();
+      return double(crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
     }
   } // namespace
 

@@ -31,7 +31,7 @@ class Parallel(ProgramTest):
 
     def test_library_in_a_program_that_starts_mpi(self):
         done = self.execute([*TWO_RANKS[:-1], "3", BUILD / "tests" / "gsf_tests",
-                             "--gtest_filter=Ranks.*"])
+                             "--gtest_filter=Ranks.*", "--gtest_color=no"])
         self.assertEqual(done.stdout.count("[  PASSED  ] 1 test"), 3)
 
     def test_only_a_terminal_gets_escape_codes(self):

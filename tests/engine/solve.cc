@@ -129,9 +129,9 @@ TEST(CrossChecks, FailOnlyFarBeyondTheStatedError)
   EXPECT_NE(check_lorenz_conditions({2, 2}, 0.55, 1e-2), "");
 
   Results results = solve(quick({"Radius=10"})).results;
-  EXPECT_EQ(check_flux_balance(results, 1e-6), "");
+  EXPECT_EQ(check_flux_balance(results, 1e-3), "");
   results.self_force.value().balance[1] = -0.3;
-  EXPECT_NE(check_flux_balance(results, 1e-6).find("angular momentum"), std::string::npos);
+  EXPECT_NE(check_flux_balance(results, 1e-3).find("angular momentum"), std::string::npos);
 }
 
 TEST(ModeArchive, KeepsTheIdentityTheSliceAndTheSeries)

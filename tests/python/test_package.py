@@ -3,6 +3,7 @@
 import concurrent.futures
 import contextlib
 import os
+import pickle
 import re
 import signal
 import sys
@@ -35,7 +36,8 @@ class Package(ProgramTest):
                          self.solve("Radius=10", "Tolerance=1e-3", DIRECT, into="run"))
         self.assertEqual(result.force([0, 1]).shape, (3, 2))
         self.assertRegex(repr(result), r"F\^r +1\.3389\d+e-02 \+-")
-        for other in gsf.load("run"), gsf.solve(radius=10, directory=self.folder / "$run", **QUICK):
+        for other in (pickle.loads(pickle.dumps(gsf.load("run"))),
+                      gsf.solve(radius=10, directory=self.folder / "$run", **QUICK)):
             np.testing.assert_array_equal(other.waveform([0, 9], 1, 2),
                                           result.waveform([0, 9], 1, 2))
         self.assertEqual(gsf.load("$run").summary, result.summary)
@@ -173,6 +175,7 @@ class Manual(ProgramTest):
         self.assertAlmostEqual(path.p[-1] - 2 * path.e[-1], 6.1, delta=1e-3)
         # C of (M + mu) Omega = 6^(-3/2) (1 + C mu/M), from the redshift of arXiv:1406.4890.
         self.assertAlmostEqual(names["shift"], 1.2510154, delta=names["shift_error"] + 3e-7)
+        self.assertAlmostEqual(1.5 * names["rho"], names["shift"])
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "long_call.h"
 
+#include <gsf/engine/invariants.h>
 #include <gsf/io/modes_file.h>
 #include <gsf/io/parameters.h>
 #include <gsf/io/run_folder.h>
@@ -189,6 +190,22 @@ namespace gsf::python
         });
       });
     }
+
+    void
+    bind_invariants(py::module_ &module)
+    {
+      const auto pair_of = [](const Estimate &estimate) {
+        return std::pair(estimate.value, estimate.error);
+      };
+      module.def("periastron_advance",
+                 [=](const double x, const double tolerance, const py::object &progress) {
+                   return pair_of(long_call(
+                     progress, [=](CallState &) { return periastron_advance(x, tolerance); }));
+                 });
+      module.def("isco_shift", [=](const double tolerance, const py::object &progress) {
+        return pair_of(long_call(progress, [=](CallState &) { return isco_shift(tolerance); }));
+      });
+    }
   } // namespace
 
   PYBIND11_MODULE(_core, module)
@@ -200,5 +217,6 @@ namespace gsf::python
     module.attr("version") = version();
     bind_solver(module);
     bind_inspiral(module);
+    bind_invariants(module);
   }
 } // namespace gsf::python

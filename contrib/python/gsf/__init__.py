@@ -12,8 +12,10 @@ from .calls import ConvergenceWarning, solve, sweep
 from .folders import load
 from .force_table import ForceTable
 from .inspirals import Inspiral, Trajectory, Waveform, inspiral
+from .invariants import isco_shift, periastron_advance
 from .keywords import keywords
 from .result import Estimate, InterpolationWarning, Result
 
 __all__ = ["ConvergenceWarning", "Estimate", "ForceTable", "Inspiral", "InterpolationWarning",
-           "Result", "Trajectory", "Waveform", "inspiral", "keywords", "load", "solve", "sweep"]
+           "Result", "Trajectory", "Waveform", "inspiral", "isco_shift", "keywords", "load",
+           "periastron_advance", "solve", "sweep"]

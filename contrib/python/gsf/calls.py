@@ -1,17 +1,14 @@
 """Runs of the solver."""
 
-import io
 import json
 import warnings
 from typing import Any, Optional
-
-import h5py
 
 from .folders import load_orbit
 from .keywords import PathLike, make_settings
 from .library import core
 from .progress import Progress, shown
-from .result import Result
+from .result import Result, from_image
 
 
 class ConvergenceWarning(UserWarning):
@@ -27,7 +24,7 @@ def require_geodesics(settings: Any) -> None:
 
 def result_of(outcome: Any) -> Result:
     result = (load_orbit(outcome.folder) if outcome.folder else
-              Result(json.loads(outcome.summary), h5py.File(io.BytesIO(outcome.take_image()))))
+              from_image(json.loads(outcome.summary), outcome.take_image()))
     summary = result.summary
     if not result.converged:
         missed = (f"The tolerance {summary['tolerance']:g} was not met: {outcome.least_accurate} "

@@ -155,7 +155,7 @@ def inspiral_overview(inspiral: Inspiral) -> Any:
                                  gridspec_kw={"width_ratios": [2, 3]})
     path = inspiral.trajectory
     e = np.array([0, 1.1 * path.e.max() + 0.01])
-    axes["path"].plot(path.p, path.e, label="osculating elements")
+    axes["path"].plot(path.p, path.e, linewidth=0.7, label="osculating elements")
     axes["path"].plot(6 + 2 * e, e, "k--", label="separatrix")
     axes["path"].set(title="Path", xlabel="$p/M$", ylabel="$e$")
     axes["path"].legend(loc="lower right")

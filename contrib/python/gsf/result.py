@@ -1,8 +1,10 @@
 """The results of one orbit."""
 
+import io
 import warnings
 from typing import TYPE_CHECKING, Any, NamedTuple, Optional
 
+import h5py
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -44,6 +46,10 @@ class Result:
     def __init__(self, summary: dict[str, Any], file: Any) -> None:
         self.summary = summary
         self.file = file
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """An open HDF5 file cannot be pickled, but its bytes can."""
+        return from_image, (self.summary, self.file.id.get_file_image())
 
     def _entry(self, key: str, name: str) -> Any:
         if key not in self.summary:
@@ -215,6 +221,11 @@ class Result:
         return "\n".join([
             f"{self.title}; l <= {summary['l_max']}; tolerance {summary['tolerance']:g}: {verdict}",
             *lines])
+
+
+def from_image(summary: dict[str, Any], image: bytes) -> Result:
+    """With the bytes of modes.h5."""
+    return Result(summary, h5py.File(io.BytesIO(image)))
 
 
 def mirrored(ell: int, waveform: Complexes) -> Complexes:
