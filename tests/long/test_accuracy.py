@@ -6,7 +6,7 @@ import unittest
 
 import numpy as np
 
-from program import COMPONENTS, DIRECT, ProgramTest, orbit, total
+from program import COMPONENTS, DIRECT, ProgramTest, orbit, reference, total
 
 BEST = DIRECT, "Tolerance=1e-11", "Maximum l=48"
 
@@ -143,6 +143,60 @@ class EccentricErrors(ProgramTest):
 
     def test_corners_of_the_promised_range(self):
         self.sweep([(6.12, 0.01), (30, 0.01), (7.1, 0.5), (30, 0.5)])
+
+
+class AllEccentricities(ProgramTest):
+    def test_seeded_orbits_and_corners(self):
+        """Up to e = 0.95, and from 0.05 above the separatrix to p = 200."""
+        generator, orbits, ratios = random.Random(2027), [(7.95, 0.95), (200, 0.95)], []
+        for k, step in enumerate(generator.sample(range(5), 5)):
+            e = round(0.95 * (k + generator.random()) / 5, 3)
+            distance = 0.05 * 3800 ** ((step + generator.random()) / 5)
+            orbits.append((round(6 + 2 * e + distance, 3), e))
+        for elements in orbits:
+            key = orbit(*elements)
+            truth = self.solve(key, "Tolerance=1e-5")
+            print(f"{key} 1e-5: {describe(truth)}", flush=True)
+            ratios += compare(self, f"{key} 1e-3", self.solve(key, "Tolerance=1e-3"), truth)
+        report(self, ratios)
+
+
+class HighEccentricity(ProgramTest):
+    def check(self, label, value, error, expected, doubt):
+        print(f"{label}: stated {abs(error / value):.1e}, true {abs(value / expected - 1):.1e}",
+              flush=True)
+        with self.subTest(label):
+            self.assertLess(abs(value - expected), error + doubt * abs(expected))
+
+    def test_total_fluxes(self):
+        for row in reference("high_eccentricity_flux.tsv"):
+            key = orbit(row["p"], row["e"])
+            summary = self.solve(key, "Tolerance=1e-5")
+            for name, value in summary["flux"].items():
+                self.check(f"{key} {name}", value, summary["flux_error"][name], row[name], 1e-9)
+
+    def test_redshift(self):
+        for row in reference("high_eccentricity_redshift.tsv"):
+            key = orbit(row["p"], row["e"])
+            redshift = self.solve(key, "Tolerance=1e-5")["redshift"]
+            self.check(f"{key} redshift", *redshift.values(), row["redshift"], row["error"])
+
+    def test_tight_tolerances(self):
+        for key, digits in (orbit(10, 0.5), 8), (orbit(10, 0.8), 7):
+            truth = self.solve(key, f"Tolerance=1e-{digits}")
+            print(f"{key} 1e-{digits}: {describe(truth)}", flush=True)
+            compare(self, f"{key} 1e-5", self.solve(key, "Tolerance=1e-5"), truth)
+
+
+class WideOrbits(ProgramTest):
+    def test_flux_and_redshift_are_nearly_newtonian(self):
+        for p, e in (76, 0.95), (200, 0.9), (500, 0.8), (1000, 0.7), (2000, 0.6):
+            summary = self.solve(orbit(p, e), "Tolerance=1e-5")
+            print(f"({p}, {e}) 1e-5: {describe(summary)}", flush=True)
+            # Peters and Mathews, Phys. Rev. 131, 435.
+            flux = 6.4 / p**5 * (1 - e * e)**1.5 * (1 + 73 / 24 * e**2 + 37 / 96 * e**4)
+            self.assertAlmostEqual(summary["flux"]["energy_infinity"] / flux, 1, delta=12 / p)
+            self.assertAlmostEqual(summary["redshift"]["value"] * p / (1 - e * e), -1, delta=4 / p)
 
 
 class EccentricRange(ProgramTest):
