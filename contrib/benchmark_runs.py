@@ -3,6 +3,7 @@
 
 import argparse
 import heapq
+import itertools
 import os
 import tempfile
 from pathlib import Path
@@ -37,7 +38,9 @@ def jobs() -> None:
     show("r0 = 10, time domain, 1e-6", cost_of(CIRCULAR))
     show("r0 = 10, frequency domain, l <= 30, 1e-6", cost_of(CIRCULAR, DIRECT, "Maximum l=30"))
     show("r0 = 10, frequency domain, 1e-9", cost_of(CIRCULAR, DIRECT, "Tolerance=1e-9"))
-    show("(7, 0.2), 1e-5", cost_of(ROOT / "prm" / "eccentric_p7_e0.2.prm", tries=1))
+    for p, e in (7, 0.2), (10, 0.5), (10, 0.8):
+        show(f"({p}, {e}), 1e-5",
+             cost_of(CIRCULAR, "Radius=", f"List={p} {e}", "Tolerance=1e-5", tries=1))
 
 
 def parallel() -> None:
@@ -68,34 +71,62 @@ def growth() -> None:
               f"{after.peak_megabytes / before.peak_megabytes:.2f} times the memory")
 
 
-def model(folder: Path) -> None:
-    """List scheduling of a finished run's packs, the longest first, with free messages."""
+def against(other: str) -> None:
+    """CPU time on one thread, beside that of another build's program."""
+    ours = find_solver()
+    for keys in (("List=7 0.2", "Tolerance=1e-5"), ("List=10 0.5", "Tolerance=1e-5"),
+                 ("List=10 0.8", "Tolerance=1e-5"), ("List=4 0", "Tolerance=1e-6"),
+                 ("List=10 0",), ("List=10 0", DIRECT), ("List=10 0", "Source=TES")):
+        seconds = []
+        for program in other, ours:
+            os.environ["GSF_SOLVER"] = program
+            seconds.append(cost_of(CIRCULAR, "Radius=", "Threads=1", *keys, tries=1).cpu_seconds)
+        print(f"{', '.join(keys):46} {seconds[0]:7.1f} s against our {seconds[1]:6.2f} s: "
+              f"{seconds[0] / seconds[1]:.1f} times", flush=True)
+
+
+def pack_seconds(folder: Path) -> list[float]:
     packs: dict[tuple[float, ...], float] = {}
     for entry in timing(folder):
         # The modes of a pack have equal shares of its time.
         key = entry["l"], entry["level"], (entry["l"] + entry["m"]) % 2, entry["cpu_seconds"]
         packs[key] = packs.get(key, 0) + entry["cpu_seconds"]
-    costs = sorted(packs.values(), reverse=True)
-    print(f"Model, not a measurement: {len(costs)} packs, {sum(costs):.0f} CPU s")
-    for ranks in 2, 8, 32, 64, 128, 256:
+    return list(packs.values())
+
+
+def model(folders: Sequence[Path], n_orbits: int) -> None:
+    """List scheduling of finished runs' packs, the longest first, with free messages."""
+    orbits = itertools.islice(itertools.cycle(map(pack_seconds, folders)), n_orbits)
+    costs = sorted(itertools.chain.from_iterable(orbits), reverse=True)
+    print(f"Model, not a measurement: {n_orbits} orbits, {len(costs)} packs, "
+          f"{sum(costs):.0f} CPU s")
+    for ranks in 2, 8, 32, 128, 256, 512, 1024:
         loads = [0.] * ranks
         for cost in costs:
             heapq.heapreplace(loads, loads[0] + cost)
-        print(f"{ranks:4} ranks: {sum(costs) / max(loads):6.1f} times one")
+        gain = sum(costs) / max(loads)
+        print(f"{ranks:4} ranks: {gain:6.1f} times one, {gain / ranks:.0%}")
 
 
 def main() -> None:
     measurements = {"jobs": jobs, "parallel": parallel, "growth": growth}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=[*measurements, "model"])
-    parser.add_argument("folder", type=Path, nargs="?", help="for model: a finished run")
+    parser.add_argument("what", choices=[*measurements, "model", "against"])
+    parser.add_argument("path", type=Path, nargs="?",
+                        help="for model: a finished run or sweep; for against: another gsf_solver")
+    parser.add_argument("--orbits", type=int, help="for model: repeat the orbits up to this many")
     arguments = parser.parse_args()
-    if arguments.what != "model":
+    path = arguments.path
+    if arguments.what in measurements:
         measurements[arguments.what]()
-    elif arguments.folder and (arguments.folder / "timing.tsv").is_file():
-        model(arguments.folder)
+    elif arguments.what == "against":
+        if not (path and path.is_file()):
+            parser.error("against needs the path of another gsf_solver")
+        against(str(path.resolve()))
+    elif path and (files := [*path.glob("timing.tsv"), *sorted(path.glob("*/timing.tsv"))]):
+        model([file.parent for file in files], arguments.orbits or len(files))
     else:
-        parser.error("model needs the folder of a finished run")
+        parser.error("model needs the folder of a finished run or sweep")
 
 
 if __name__ == "__main__":

@@ -71,7 +71,8 @@ namespace gsf
 
     /**
      * The local force is a witness that no wave was lost on its way out. An imbalance that neither
-     * side's error explains is added to the error of the flux @p k, and returned.
+     * side's error explains is added to the error of the flux @p k, and returned. One that is
+     * explained is refined only if that can help.
      */
     double
     judge_balance(const std::size_t k,
@@ -79,6 +80,7 @@ namespace gsf
                   const Estimate   &radiated,
                   const ModeSeries &local,
                   const double      strictness,
+                  const bool        is_within_reach,
                   Ledger           &ledger)
     {
       const double imbalance = std::abs(balance * radiated.value);
@@ -86,8 +88,9 @@ namespace gsf
       const bool is_explained = imbalance <= radiated.error +
                                                3 * plain_sum(local, 0).numerical_error +
                                                ledger.tolerance * radiated.value;
-      ledger.enter(is_explained ? "" : flux_name(k), radiated.value, strictness, {0, 0, imbalance},
-                   local.errors);
+      if (!is_explained || is_within_reach)
+        ledger.enter(is_explained ? "" : flux_name(k), radiated.value, strictness,
+                     {0, 0, imbalance}, local.errors);
       if (is_explained)
         return 0;
       ledger.assessment.results.flux[k].error += imbalance;
@@ -115,6 +118,9 @@ namespace gsf
     if (circular)
       replace_negligible_dissipation(multipoles, observer.phase_points[0],
                                      negligible_share * options.tolerance * flux[0].value);
+    // The local losses are r^-5/2 of the terms that they are made of.
+    const bool is_within_reach =
+      options.tolerance / strictness * std::pow(observer.phase_points[0].r, -2.5) >= 3e-11;
     std::array<Estimate, 2> loss;
     for (std::size_t k = 0; k < 2; ++k)
       {
@@ -124,8 +130,8 @@ namespace gsf
           series_of(multipoles, [&](const Contribution &c) { return c.loss[k]; });
         result.balance[k] = plain_sum(series, 0).value / loss[k].value - 1;
         if (!circular)
-          loss[k].error +=
-            judge_balance(2 * k, result.balance[k], loss[k], series, strictness, ledger);
+          loss[k].error += judge_balance(2 * k, result.balance[k], loss[k], series, strictness,
+                                         is_within_reach, ledger);
       }
     result.rates = element_rates(observer.worldline, loss);
 
