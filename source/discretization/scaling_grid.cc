@@ -119,7 +119,7 @@ namespace gsf
           const double fast = a + std::abs(b), slow = std::abs(a - std::abs(b));
           const double transport =
             std::pow(degree + 1, 1.9) * (0.16 * fast + 0.34 * std::sqrt(fast * slow));
-          const double oscillation = 0.55 * (l + 2) * std::sqrt(a * g.lapse * g.potential_factor);
+          const double oscillation = 0.3 * (l + 2) * std::sqrt(a * g.lapse * g.potential_factor);
           radius                   = std::max(radius, transport + oscillation + damping(motion));
         }
     return radius + std::abs(rotation);

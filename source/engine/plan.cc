@@ -89,6 +89,12 @@ namespace gsf
     for (unsigned int q = 0; q < quantity::count; ++q)
       allowed[q] = share * sizes[q];
 
+    // The horizon takes at least 1/r_min^4 of the flux. The quadratic map keeps the stricter
+    // allowance of earlier results.
+    if (goal->map == GridMap::scaling)
+      for (const unsigned int q : {quantity::energy_horizon, quantity::angular_momentum_horizon})
+        allowed[q] *= std::pow(1 + extent.eccentricity(), 4);
+
     for (unsigned int q = 0; q <= quantity::h_uu; ++q)
       {
         // On a circular orbit F^t and F^phi are dissipative, and so not fitted.

@@ -91,13 +91,14 @@ namespace gsf
     // Each digit of the fitted tail takes this many multipoles, and more at a high eccentricity.
     constexpr double per_digit = 2.4, per_eccentricity = 12;
     const double     digits = -std::log10(accuracy), e = extent.eccentricity();
-    // A slow particle needs fewer. The quadratic map keeps the l_max of earlier results.
-    constexpr double fast_radius = 7;
-    const double     fastness =
-      map == GridMap::scaling ? std::min(1., std::sqrt(fast_radius / extent.r_min)) : 1;
-    const double for_tail =
-      2 + per_digit * digits +
-      (e > 0 ? (1 + per_eccentricity * e) * std::min(1., digits / 5) * fastness : 0);
+    // A slow particle needs fewer, and one near the separatrix more. The quadratic map keeps the
+    // l_max of earlier results.
+    constexpr double fast_radius = 7, near_separatrix = 3.7;
+    double           for_motion = e > 0 ? 1 + per_eccentricity * e : 0;
+    if (map == GridMap::scaling && e > 0)
+      for_motion = std::max(for_motion * std::min(1., std::sqrt(fast_radius / extent.r_min)),
+                            near_separatrix * std::min(1.4, square(fast_radius / extent.r_min)));
+    const double for_tail = 2 + per_digit * digits + for_motion * std::min(1., digits / 5);
     // The fluxes form a geometric series, whose rest may have this share of the tolerance. An
     // eccentric orbit does not linger at periastron, and so they fall off faster.
     constexpr double share = 0.3, margin = 1.2;

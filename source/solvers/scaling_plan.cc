@@ -29,6 +29,9 @@ namespace gsf
     /// of the accuracy, which the tail fit magnifies, and more below the multipoles that it takes.
     constexpr double cut_error = 25, cut_share = 2e-3, first_fitted_l = 14, strong_field_radius = 7;
 
+    /// Inside this radius the force is a small difference of large modes.
+    constexpr double light_ring_zone = 4.5;
+
     /// Just inside the horizon, where a cut needs no condition while the particle is close.
     constexpr double least_cut_radius = 1.8;
 
@@ -59,8 +62,10 @@ namespace gsf
       std::vector<ScalingGrid::Edge> edges;
       grid.move_edges({request.r_max}, edges);
       const double end = edges[0].position / request.r_max;
-      for (const double depth :
-           graded_depths(-std::log(end), inner_decay / (request.mode.l + 0.5), longest_inner))
+      for (const double depth : graded_depths(-std::log(end),
+                                              (request.r_max < light_ring_zone ? 1.35 : 1) *
+                                                inner_decay / (request.mode.l + 0.5),
+                                              longest_inner))
         grid.inner_edges.push_back({(std::exp(-depth) - end) / (1 - end)});
     }
 
@@ -167,11 +172,19 @@ namespace gsf
     grid.bend = std::clamp(0.85 / (request.recession + 1e-9) - 1 - 2 / request.r_min, 0.1, 1.);
 
     const double accuracy = request.accuracy * std::pow(gain_per_level, request.level - 1);
-    // A cut also absorbs, which the balance of a wide orbit's weak losses would show.
-    const double weakness = std::min(1., std::pow(strong_field_radius / request.r_min, 2.5));
-    const double share =
-      cut_share * std::max(1., std::pow(first_fitted_l / (l + 2), 3)) * std::max(weakness, 1e-2);
-    const double cut = std::pow(share * accuracy / cut_error, 1 / (2 * l - 0.5));
+    // A cut also absorbs, which the balance of a wide orbit's weak losses would show. And F^r of a
+    // circular orbit passes through zero near the light ring.
+    const bool   is_near_zero = request.r_max < light_ring_zone;
+    const double weakness =
+      is_near_zero ? 3e-3
+                   : std::clamp(std::pow(strong_field_radius / request.r_min, 2.5), 1e-2, 1.);
+    const double share = cut_share * std::max(1., std::pow(first_fitted_l / (l + 2), 3)) * weakness;
+    // Near the hole the field falls off faster than r^l, but for the waves of a high m.
+    const double f = metric_f(request.r_max), spin = request.angular_velocity *
+                                                     square(request.r_min) / request.r_max *
+                                                     request.mode.m / (l + 0.5);
+    const double steepness = std::sqrt(std::max(1., (1 - square(spin) / f) / f));
+    const double cut = std::pow(share * accuracy / cut_error, 1 / (steepness * (2 * l - 0.5)));
     if (l > 2 && cut * request.r_max > least_farthest_cut &&
         request.share_at_horizon < horizon_share * std::min(accuracy, request.accuracy))
       {
@@ -187,17 +200,18 @@ namespace gsf
     // does a wide eccentric orbit its mean losses. On the horizon the error is not squared as it is
     // at the particle, and a long element there is slow to converge.
     const int for_force =
-      (request.r_max > 2.2 * request.r_min || request.r_min < 4.5 ? 1 : 0) +
+      (request.r_max > 2.2 * request.r_min || request.r_min < light_ring_zone ? 1 : 0) +
       (request.r_min > 2 * strong_field_radius && request.r_max > request.r_min ? 1 : 0);
-    const int for_horizon = grid.cut > 0               ? 0
-                            : l == 2                   ? 2
+    const int for_horizon = grid.cut > 0 ? 0
+                            : l == 2     ? 2 + int(std::max(0., std::log(request.r_min / 10) * 1.5))
                             : grid.inner_edges.empty() ? std::max(0, 9 - 2 * l)
                             : l == 3                   ? 1
                                                        : 0;
+    const int for_zero    = is_near_zero && l >= first_fitted_l ? (request.mode.m == l ? 2 : 1) : 0;
     // The lower m have no waves to speak of.
-    const int for_waves = 3 * request.mode.m <= l ? -1 : 0;
+    const int for_waves = 3 * request.mode.m <= l && !is_near_zero ? -1 : 0;
     grid.degree = std::lround(least_degree - degrees_per_digit * std::log10(request.accuracy)) +
-                  for_force + for_horizon + for_waves + request.level;
+                  for_force + for_zero + for_horizon + for_waves + request.level;
     return grid;
   }
 

@@ -70,7 +70,7 @@ namespace gsf
         const Clock *clock;
         std::size_t  steps_per_period;
         Schedule     schedule;
-        double       expected_steps;
+        double       expected_steps, retarded_time_offset;
 
         /// This mode's share of the horizon's flux, if the grid stops short of it.
         double lost_share;
@@ -108,7 +108,7 @@ namespace gsf
         // Without the hole, what a quick ramp stirs up does not ring but leaves. So a low l can
         // have the ramp of a high one. A circular run can end with its ramp, so there a slow one
         // pays.
-        constexpr double quick_l = 20, circular_factor = 1.3;
+        constexpr double quick_l = 27, circular_factor = 1.3;
         const double     factor = circular       ? circular_factor
                                   : grid.cut > 0 ? std::min(1., (leader.l + 2) / (quick_l + 2))
                                                  : 1;
@@ -117,8 +117,11 @@ namespace gsf
         schedule.sample_interval =
           circular ? circular_sample_interval(r_min) : sampling.length() / schedule.n_samples;
         schedule.time_step = clock->second.length() / double(steps_per_period);
-        // The samples of the waves are taken when they have arrived, but echoes need this long.
-        schedule.travel_time = 2 * r_min;
+        // The waves of a circular orbit are read off the particle's slice, and so arrive late. Else
+        // they are sampled when they have arrived, and what takes time is an echo.
+        const double offset =
+          circular ? grid.retarded_time(r_min, ingoing_time(0, r_min)) : -goal.extent.x_min;
+        schedule.travel_time = circular ? -goal.extent.x_min - offset : 2 * r_min;
         schedule.max_time = schedule.ramp.end() + Schedule::longest_run(mode.l) * sampling.length();
         schedule.extrapolate_tails = goal.options.extrapolate_tails;
         schedule.history_size      = level > 0 ? goal.options.history_size : 0;
@@ -132,6 +135,7 @@ namespace gsf
                                            steps_per_period,
                                            schedule,
                                            n_periods * double(steps_per_period),
+                                           offset,
                                            grid.ends_on_the_horizon() ? 0
                                                                       : request.share_at_horizon};
       }
@@ -195,7 +199,7 @@ namespace gsf
         const auto event = [&](const std::size_t sample) {
           const double      t = schedule.time(sample);
           const std::size_t j = sample % schedule.n_samples;
-          return SampleEvent{t, t - x_min, t + x_min,
+          return SampleEvent{t, t + choice.retarded_time_offset, t + x_min,
                              table.points[j].phi + omega * (t - table.times[j])};
         };
         // Any slice of a circular orbit meets the particle at periastron.
@@ -211,7 +215,7 @@ namespace gsf
             ModeSolution &solution        = solutions[k];
             solution.mode                 = modes[k];
             solution.profile              = std::move(profiles[k]);
-            solution.retarded_time_offset = -x_min;
+            solution.retarded_time_offset = choice.retarded_time_offset;
             solution.record = {double(choice.grid.degree), double(choice.grid.layout().n_elements)};
             monitors[k].conclude(solution);
             if (modes[k].m == modes[k].l || !goal.options.modes.empty())
