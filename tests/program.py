@@ -93,7 +93,7 @@ class ProgramTest(unittest.TestCase):
     def check_python(self, python, package_folder=None):
         """The main job and an inspiral, with gsf imported from outside the checkout."""
         environment = {**os.environ, "PYTHONPATH": str(package_folder or "")}
-        script = ("import gsf, json; gsf.inspiral(p=8, e=0.1, mass_ratio=0.01);"
+        script = ("import gsf, json; gsf.inspiral(p=11, e=0.1, mass_ratio=0.01);"
                   "print(json.dumps([gsf.__file__, gsf.solve(radius=10).summary]))")
         done = self.execute([python, "-B", "-c", script], env=environment)
         file, summary = json.loads(done.stdout)

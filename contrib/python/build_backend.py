@@ -1,13 +1,14 @@
 """Lets pip build the package with CMake. pyproject.toml names it, and it needs only Python itself.
 
 The wheel holds the library beside the package, and links to the system's deal.II. So it is for the
-machine that built it.
+machine that built it. CMAKE_ARGS and CMAKE_BUILD_PARALLEL_LEVEL in the environment are passed on.
 """
 
 import base64
 import hashlib
 import os
 import re
+import shlex
 import subprocess
 import sys
 import sysconfig
@@ -44,7 +45,8 @@ def install_into(prefix: Path, build: Path) -> None:
     for arguments in (
             ["-S", str(ROOT), "-B", str(build), "-DGSF_BUILD_TESTS=OFF",
              "-DCMAKE_INSTALL_LIBDIR=gsf.libs/lib", "-DCMAKE_INSTALL_DATADIR=gsf.libs/share",
-             f"-DGSF_PYTHON={sys.executable}", "-DGSF_INSTALL_PYTHONDIR=."],
+             f"-DGSF_PYTHON={sys.executable}", "-DGSF_INSTALL_PYTHONDIR=.",
+             *shlex.split(os.environ.get("CMAKE_ARGS", ""))],
             ["--build", str(build), "--parallel", str(job_count()), "--target", "gsf_solver",
              "gsf_python"],
             ["--install", str(build), "--prefix", str(prefix), "--strip"]):
@@ -64,8 +66,8 @@ def build_wheel(wheel_directory: str, config_settings: Optional[dict[str, str]] 
                 metadata_directory: Optional[str] = None) -> str:
     python = f"cp{sys.version_info.major}{sys.version_info.minor}"
     tag = f"{python}-{python}-{re.sub('[-.]', '_', sysconfig.get_platform())}"
-    with tempfile.TemporaryDirectory() as scratch:
-        install_into(Path(scratch, "prefix"), Path(scratch, "build"))
+    with tempfile.TemporaryDirectory(prefix="build-", dir=ROOT) as scratch:
+        install_into(Path(scratch, "prefix"), Path(scratch))
         contents = {name: file.read_bytes()
                     for name, file in wheel_files(Path(scratch, "prefix")).items()}
 

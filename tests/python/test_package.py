@@ -131,7 +131,7 @@ class Package(ProgramTest):
         self.check_python(sys.executable, BUILD / "python")
 
     def test_inspiral_is_the_same_in_memory_and_from_its_folder(self):
-        keys = {"p": 8, "e": 0.2, "mass_ratio": 0.01, "sampling_interval": 4, "polar_angle": 1}
+        keys = {"p": 11, "e": 0.1, "mass_ratio": 0.01, "sampling_interval": 4, "polar_angle": 1}
         live = gsf.inspiral(**keys, directory="run")
         saved = gsf.load("run")
         self.assertEqual(saved.summary, live.summary)
@@ -166,7 +166,8 @@ class Manual(ProgramTest):
 
         # The energy of the mode and its partner, from the waveform.
         time = np.linspace(-3000, 3000, 30001)
-        rate = np.gradient(names["flyby"].mode_waveform(2, 2, time), time)
+        with self.assertWarnsRegex(gsf.InterpolationWarning, "Beyond its samples"):
+            rate = np.gradient(names["flyby"].mode_waveform(2, 2, time), time)
         self.assertAlmostEqual(np.trapz(abs(rate) ** 2, time) / (8 * np.pi) / names["energy"], 1,
                                delta=1e-3)
         self.assertEqual(len(names["flyby"].plot().axes), 3)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .series import (Complexes, Reals, as_reals, interpolation_error, periodic_interpolant,
                      spin_harmonic)
-from .waves import mode_waveform
+from .waves import drift_beyond_samples, mode_waveform
 
 if TYPE_CHECKING:
     from .keywords import PathLike
@@ -28,7 +28,7 @@ class Estimate(NamedTuple):
 
 
 class InterpolationWarning(UserWarning):
-    """A run has too few phases to give the force between them to its tolerance."""
+    """A run's samples are too few, or end too soon, to give a value to its tolerance."""
 
 
 def estimate(value: ArrayLike, error: ArrayLike) -> Estimate:
@@ -53,7 +53,7 @@ class Result:
 
     def _entry(self, key: str, name: str) -> Any:
         if key not in self.summary:
-            cause = (f"a {self.kind} orbit" if self.is_open or key == "radiated" else
+            cause = (f"this {self._orbit_name}" if self.is_open or key == "radiated" else
                      "a list of modes")
             raise ValueError(f"The run of {cause} has no {name}.")
         return self.summary[key]
@@ -73,6 +73,10 @@ class Result:
         orbit = self.summary["orbit"]
         is_circular = orbit.get("eccentricity", len(self.summary.get("chi", ())) - 1) == 0
         return str(orbit.get("kind", "circular" if is_circular else "eccentric"))
+
+    @property
+    def _orbit_name(self) -> str:
+        return self.kind if self.kind == "plunge" else f"{self.kind} orbit"
 
     @property
     def is_open(self) -> bool:
@@ -158,9 +162,21 @@ class Result:
             raise ValueError(f"The run has no mode ({ell}, {m}).")
         return self.file[f"modes/l{ell}_m{m}"]
 
+    def _check_times(self, modes: list[tuple[int, int]], times: Reals) -> None:
+        if not self.is_open:
+            return
+        groups = [self.mode(*mode) for mode in modes]
+        drift = max(drift_beyond_samples(group, times) for group in groups)
+        peak = max(np.abs(group["waveform"]).max() for group in groups)
+        if drift > self.summary["tolerance"] * peak:
+            warnings.warn("Beyond its samples a mode's waveform is held at its last value, which "
+                          f"is off by about {drift / peak:.1g} of the peak.",
+                          InterpolationWarning, stacklevel=3)
+
     def mode_waveform(self, ell: int, m: int, time: ArrayLike) -> Complexes:
         """H_lm per mu, for either sign of m, at the retarded times t - x at null infinity."""
         times = as_reals(time, "time")
+        self._check_times([(ell, abs(m))], times)
         values = mode_waveform(self.mode(ell, abs(m)), self.summary["orbit"], times)
         return values if m >= 0 else mirrored(ell, values)
 
@@ -174,10 +190,11 @@ class Result:
         """
         times, polar = as_reals(time, "time"), as_reals(theta, "theta")
         azimuth = as_reals(phi, "phi")
+        self._check_times(self.modes, times)
         total: Complexes = np.zeros(np.broadcast(times, polar, azimuth).shape, dtype=complex)
         for ell, m in self.modes:
             if ell >= 2:
-                values = self.mode_waveform(ell, m, times)
+                values = mode_waveform(self.mode(ell, m), self.summary["orbit"], times)
                 total += values * spin_harmonic(ell, m, polar, azimuth)
                 if m > 0:
                     total += mirrored(ell, values) * spin_harmonic(ell, -m, polar, azimuth)
@@ -200,7 +217,7 @@ class Result:
                  {"semi_latus_rectum": "p", "eccentricity": "e"})
         numbers = ", ".join(f"{short} = {orbit[key]:.6g}" for key, short in names.items()
                             if key in orbit)
-        return f"{self.kind.capitalize()} orbit, {numbers or orbit['worldline']}"
+        return f"{self._orbit_name.capitalize()}, {numbers or orbit['worldline']}"
 
     def __repr__(self) -> str:
         summary = self.summary

@@ -29,6 +29,17 @@ def harmonics(group: Any, orbit: dict[str, Any]) -> tuple[Complexes, Reals]:
     return amplitudes * np.exp(1j * frequencies * group.attrs["retarded_time_offset"]), frequencies
 
 
+def drift_beyond_samples(group: Any, times: Reals) -> float:
+    """About how far an open orbit's wave still moves beyond the ends that `times` pass.
+
+    A tail like 1/u has as far to go from the end as it has come since half that time.
+    """
+    nodes, values = group["retarded_time"][:], group["waveform"][:]
+    ends = [0] * bool(np.any(times < nodes[0])) + [-1] * bool(np.any(times > nodes[-1]))
+    drifts = np.abs(values[ends] - local_interpolant(nodes, values, nodes[ends] / 2))
+    return float(drifts.max(initial=0))
+
+
 def mode_waveform(group: Any, orbit: dict[str, Any], times: Reals) -> Complexes:
     """H_lm at the retarded times u = t - x. Beyond an open orbit's samples it stays as it ends."""
     if "retarded_time" in group:
