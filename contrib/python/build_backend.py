@@ -6,6 +6,7 @@ machine that built it. CMAKE_ARGS and CMAKE_BUILD_PARALLEL_LEVEL in the environm
 
 import base64
 import hashlib
+import importlib.util
 import os
 import re
 import shlex
@@ -27,10 +28,12 @@ Version: {VERSION}
 Summary: The Lorenz-gauge gravitational self-force on a Schwarzschild black hole
 License: MIT
 Requires-Python: >=3.9
-Requires-Dist: h5py
 Requires-Dist: matplotlib
 Requires-Dist: numpy
 """
+# Debian's h5py goes by another name, under which pip would not find it.
+if importlib.util.find_spec("h5py") is None:
+    METADATA += "Requires-Dist: h5py\n"
 
 
 def job_count() -> int:
@@ -60,6 +63,14 @@ def wheel_files(prefix: Path) -> dict[str, Path]:
                  *prefix.glob("gsf.libs/share/gsf_solver/prm/*.h5")]:
         files[str(file.relative_to(prefix))] = file
     return files
+
+
+def prepare_metadata_for_build_wheel(metadata_directory: str,
+                                     config_settings: Optional[dict[str, str]] = None) -> str:
+    folder = Path(metadata_directory, f"{NAME}.dist-info")
+    folder.mkdir()
+    (folder / "METADATA").write_text(METADATA)
+    return folder.name
 
 
 def build_wheel(wheel_directory: str, config_settings: Optional[dict[str, str]] = None,
