@@ -2,6 +2,7 @@
 #include "engine/cross_checks.h"
 #include "observables/eccentricity_rate.h"
 #include "observables/spin_precession.h"
+#include "solvers/goal.h"
 
 #include <gsf/observables/mode_sum.h>
 
@@ -276,6 +277,11 @@ namespace gsf
                 hidden_rounding(problem, l) * size;
       },
       n_phases, change, result.error, sizes);
+    // The evolution that checks a user's run can share its error at the two ends, where one more
+    // degree gains little. It vouches for the waves only as far as it was planned to.
+    if (problem.plan.manual && !problem.settings.frequency_domain)
+      for (unsigned int k = 0; k < flux_names.size(); ++k)
+        result.error.flux[k] += problem.plan.goal->accuracy_at(level - 1) * sizes.flux[k];
     for (auto &errors : result.error.force)
       errors = envelope(errors);
     return result;

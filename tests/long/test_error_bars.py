@@ -71,6 +71,11 @@ class ListedModeErrors(ProgramTest):
 
 
 class HandSetGridErrors(ProgramTest):
+    def test_grids_that_share_an_error_with_their_check(self):
+        for degree in 10, 11, 12:
+            check_list(self, "Radius=15.88", "Modes=2 1", "Inner end=-2.16", "Elements=18",
+                       f"Degree={degree}")
+
     @staticmethod
     def random_keys(generator, radius, largest_degree):
         x = radius + 2 * math.log(radius / 2 - 1)
