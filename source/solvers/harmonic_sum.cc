@@ -230,9 +230,9 @@ namespace gsf
             const double done = std::min(1., k / expected);
             report_progress(request.mode.m == 0 ? done : sense > 0 ? 0.6 * done : 0.6 + 0.4 * done);
 
-            std::vector<int> harmonics;
+            std::vector<int> harmonics(width);
             for (int lane = 0; lane < width; ++lane)
-              harmonics.push_back(first + sense * (k + lane));
+              harmonics[lane] = first + sense * (k + lane);
             // Rounding errors peak at omega = 0, and change slowly past it.
             const bool check = !is_safe || k % (8 * width) == 0 || (sense < 0 && k < turns + width);
             // Up to the frequency -m Omega_phi the harmonics can grow again.
