@@ -6,6 +6,7 @@
 
 #include "engine/cross_checks.h"
 #include "observables/radiated_totals.h"
+#include "observables/spin_precession.h"
 
 #include <algorithm>
 
@@ -83,6 +84,9 @@ namespace gsf
         : problem(problem)
         , passage(*problem.worldline)
       {
+        if (std::ranges::count(problem.settings.observables, spin_precession_name, folded) > 0)
+          throw problem.settings.error({"Output/Observables"},
+                                       "The spin precession needs a circular orbit.");
       }
 
       Measurement
@@ -90,9 +94,14 @@ namespace gsf
       {
         const OpenMode  mode(solution);
         const Wave      waveform(passage, mode.first, mode.subdivision, mode.waveform);
-        const Wave horizon(passage, mode.first, mode.subdivision, mode.horizon);
-        OpenMeasurement m{mode_radiation(solution.mode, waveform, horizon), 0, double(mode.first), double(mode.subdivision),
-                          waveform.rate().values, horizon_flow(solution.mode, horizon).values, {}};
+        const Wave      horizon(passage, mode.first, mode.subdivision, mode.horizon);
+        OpenMeasurement m{mode_radiation(solution.mode, waveform, horizon),
+                          0,
+                          double(mode.first),
+                          double(mode.subdivision),
+                          waveform.rate().values,
+                          horizon_flow(solution.mode, horizon).values,
+                          {}};
         for (std::size_t j = 0; j < mode.time.size(); ++j)
           {
             m.gauge_violation =
@@ -151,12 +160,15 @@ namespace gsf
       void
       add_mode(const MeasuredModes &modes, const Mode &mode, RadiatingMultipole &multipole) const
       {
-        const std::array m{reported(modes, mode), OpenMeasurement::unpack(modes.at(mode, modes.levels[mode.l] - 1))};
+        const std::array m{reported(modes, mode),
+                           OpenMeasurement::unpack(modes.at(mode, modes.levels[mode.l] - 1))};
         const auto wave = [&](const int k, const std::vector<Complex> OpenMeasurement::*part) {
           return Wave(passage, int(m[k].first), int(m[k].subdivision), m[k].*part);
         };
         const auto distance = [&](const auto part) {
-          return (m[0].*part).empty() || (m[1].*part).empty() ? 0 : wave(0, part).distance(wave(1, part));
+          return (m[0].*part).empty() || (m[1].*part).empty()
+                   ? 0
+                   : wave(0, part).distance(wave(1, part));
         };
         for (const int k : {0, 1})
           {
@@ -164,8 +176,10 @@ namespace gsf
             multipole.levels[k].rates.emplace(mode.m, wave(k, &OpenMeasurement::rate));
             multipole.levels[k].has_horizon = !m[k].horizon_flow.empty();
           }
-        multipole.distances.push_back({distance(&OpenMeasurement::rate), distance(&OpenMeasurement::horizon_flow)});
-        multipole.field_error = std::max(multipole.field_error, relative_change(m[0].fields, m[1].fields));
+        multipole.distances.push_back(
+          {distance(&OpenMeasurement::rate), distance(&OpenMeasurement::horizon_flow)});
+        multipole.field_error =
+          std::max(multipole.field_error, relative_change(m[0].fields, m[1].fields));
       }
 
       static OpenMeasurement

@@ -1,7 +1,6 @@
 #include "observables/radiated_totals.h"
 
 #include <algorithm>
-#include <cstdio>
 #include <numeric>
 
 namespace gsf
@@ -26,9 +25,9 @@ namespace gsf
 
       /// Add the rest of the series after its first @p n terms. Returns the error of that.
       double
-      add_tail(const std::size_t n, const double ratio)
+      add_tail(const std::size_t n)
       {
-        const Extrapolated fit = geometric_tail(std::span(terms).subspan(2, n - 2), ratio);
+        const Extrapolated fit = geometric_tail(std::span(terms).subspan(2, n - 2));
         // The fit magnifies the errors of its two terms.
         const double growth = 1 + std::abs(fit.value) / (std::abs(terms[n - 1]) + 1e-300);
         errors[n - 1] *= square(growth);
@@ -82,10 +81,8 @@ namespace gsf
           change += difference;
           squares += square(difference);
         }
-      if (std::getenv("OERR"))
-        std::printf("l %zu q %d value %.9e own %.1e change % .1e (%.1e) witness %.1e\n", l, k,
-                    series.terms[l].real(), series.errors[l], change, std::sqrt(squares), std::sqrt(witness));
-      series.errors[l] += safety * std::max({std::abs(change), std::sqrt(squares), witness_share * std::sqrt(witness)});
+      series.errors[l] += safety * std::max({std::abs(change), std::sqrt(squares),
+                                             witness_share * std::sqrt(witness)});
     }
 
     /// Between the levels' waves at infinity, over all modes.
@@ -115,12 +112,9 @@ namespace gsf
       series.terms[l]         = fine.value;
       series.errors[l] += fine.error;
       for (const int k : {0, 1})
-        series.errors[l - k] +=
-          safety * std::max(std::abs(product(1 - k, k).value - fine.value),
-                            witness_share * mean_distance(multipoles[l - k]) * std::abs(fine.value));
-      if (std::getenv("OERR"))
-        std::printf("l %d q P value %.9e own %.1e all %.1e field %.1e\n", l, std::abs(fine.value),
-                    fine.error, series.errors[l], multipoles[l].field_error);
+        series.errors[l - k] += safety * std::max(std::abs(product(1 - k, k).value - fine.value),
+                                                  witness_share * mean_distance(multipoles[l - k]) *
+                                                    std::abs(fine.value));
     }
   } // namespace
 
@@ -170,14 +164,15 @@ namespace gsf
 
     if (options.all_modes)
       {
-        // Only a Maximum l below 5 leaves too few terms to fit, and no orbit has a larger ratio.
-        constexpr double largest_ratio = 0.9;
         for (Series *const series : {&energy, &angular, &linear})
-          series->truncation = series->add_tail(n, largest_ratio);
+          series->truncation = series->add_tail(n);
+        // The first products may vanish by symmetry, and then bound nothing.
+        if (n < 6)
+          linear.truncation += energy.truncation;
         // The first multipole that stops short of the horizon reaches it at a higher level.
         if (options.with_horizon)
           (n_absorbed < n ? absorbed.errors[n_absorbed] : absorbed.truncation) +=
-            absorbed.add_tail(n_absorbed, largest_ratio);
+            absorbed.add_tail(n_absorbed);
       }
 
     Radiated &radiated                 = results.radiated.emplace();
@@ -196,9 +191,6 @@ namespace gsf
       {
         const double size = std::max({std::abs(series->sum()), share * energy.sum().real(), 1e-24}),
                      goal = options.tolerance * size;
-        if (std::getenv("OERR"))
-          std::printf("%s: rel %.1e trunc %.1e\n", series->name.c_str(), series->error() / size,
-                      series->truncation / size);
         if (!(series->error() / size <= results.relative_error))
           {
             results.relative_error = series->error() / size;

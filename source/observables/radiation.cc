@@ -60,7 +60,10 @@ namespace gsf
         return std::accumulate(outermost + k * block, outermost + (k + 1) * block, Complex());
       };
       constexpr double largest_ratio = 0.7;
-      return rest_after(sum(2), sum(1), sum(0), largest_ratio);
+      // The changes that further blocks would make add up to more than the last one.
+      constexpr double   later_changes = 2.5;
+      const Extrapolated rest          = rest_after(sum(2), sum(1), sum(0), largest_ratio);
+      return {rest.value, later_changes * rest.error};
     }
   } // namespace
 
@@ -116,20 +119,21 @@ namespace gsf
   {
     double difference = 0, size = 1e-300;
     for_common_samples(other, [&](const Complex a, const Complex b, const double dt) {
-      difference += dt * std::norm(a - b);
+      difference += dt * std::abs(a - b) * (std::abs(a) + std::abs(b)) / 2;
       size += dt * std::norm(a);
     });
-    return std::sqrt(difference / size);
+    return difference / size;
   }
 
   Extrapolated
   Wave::overlap(const Wave &other, const Part part) const
   {
     std::vector<Complex> terms;
-    const int            common = for_common_samples(other, [&](const Complex a, const Complex b, const double dt) {
-      const Complex term = dt * a * std::conj(b);
-      terms.push_back(part == imaginary ? term.imag() : term);
-    });
+    const int            common =
+      for_common_samples(other, [&](const Complex a, const Complex b, const double dt) {
+        const Complex term = dt * a * std::conj(b);
+        terms.push_back(part == imaginary ? term.imag() : term);
+      });
     const int          block = common * Passage::e_fold / 2;
     const Extrapolated early = beyond(terms.begin(), block), late = beyond(terms.rbegin(), block);
     return {std::accumulate(terms.begin(), terms.end(), early.value + late.value),
@@ -247,20 +251,25 @@ namespace gsf
   }
 
   Extrapolated
-  geometric_tail(const std::span<const Complex> terms, const double ratio)
+  geometric_tail(const std::span<const Complex> terms)
   {
-    const std::size_t n = terms.size();
+    const std::size_t n             = terms.size();
+    constexpr double  largest_ratio = 0.97;
+    const double      q =
+      n < 2 ? largest_ratio
+                 : std::min(largest_ratio, std::abs(terms[n - 1]) / (std::abs(terms[n - 2]) + 1e-300));
     if (n < 4)
-      return {0, 3 * std::abs(terms.back()) * ratio / (1 - ratio)};
+      {
+        // The later ratios may be twice the first ones.
+        const double bound = std::min(largest_ratio, 2 * q);
+        return {0, 2 * std::abs(terms.back()) * bound / (1 - bound)};
+      }
 
     // The ratio drifts with l, so each further term would change the sum again, by a geometric
     // series of changes. The change before the last one guards against a chance agreement.
-    constexpr double   largest_ratio = 0.97;
     const Extrapolated tail = rest_after(terms[n - 3], terms[n - 2], terms[n - 1], largest_ratio),
                        earlier =
                          rest_after(terms[n - 4], terms[n - 3], terms[n - 2], largest_ratio);
-    const double q =
-      std::min(largest_ratio, std::abs(terms[n - 1]) / (std::abs(terms[n - 2]) + 1e-300));
     return {tail.value, 2 * std::max(tail.error, q * earlier.error) * std::max(q, 0.25) / (1 - q)};
   }
 } // namespace gsf

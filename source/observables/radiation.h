@@ -36,7 +36,7 @@ namespace gsf
     Extrapolated
     overlap(const Wave &other, Part part = whole) const;
 
-    /// The norm of its difference from @p other, relative to its own, where both have samples.
+    /// Its relative difference from @p other, averaged with the weight of its square.
     double
     distance(const Wave &other) const;
 
@@ -49,7 +49,8 @@ namespace gsf
     std::vector<Complex> values;
 
   private:
-    /// Call body(own value, other value, dt) at the samples that both have. Returns their subdivision.
+    /// Call body(own value, other value, dt) at the samples that both have. Returns their
+    /// subdivision.
     template <typename Body>
     int
     for_common_samples(const Wave &other, const Body &body) const;
@@ -89,8 +90,8 @@ namespace gsf
   EnergySpectrum
   energy_spectrum(const Mode &mode, const Wave &waveform);
 
-  /// The terms that follow those of a series that is nearly geometric. @p ratio is the one to
-  /// assume if there are too few to fit.
+  /// The terms that follow those of a series that is nearly geometric. Fewer than four give only a
+  /// bound.
   Extrapolated
-  geometric_tail(std::span<const Complex> terms, double ratio);
+  geometric_tail(std::span<const Complex> terms);
 } // namespace gsf

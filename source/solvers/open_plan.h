@@ -42,7 +42,8 @@ namespace gsf
     /// What one multipole needs at one level.
     struct Demand
     {
-      int l;
+      /// The level counts towards finer, also where level 0 checks a user's degree.
+      int l, level;
 
       /// Relative to its own energy: in all, and for what it radiates far from the hole.
       double accuracy, far_accuracy;
@@ -69,7 +70,8 @@ namespace gsf
     std::vector<WorldlinePoint>
     path(const OpenRun &run) const;
 
-    /// About the ratio of the energies of successive l, at infinity, there while the particle is far away, and in the horizon.
+    /// About the ratio of the energies of successive l, at infinity, there while the particle is
+    /// far away, and in the horizon.
     double ratio_at_infinity, ratio_far_away, ratio_at_horizon;
   };
 } // namespace gsf

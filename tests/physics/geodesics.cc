@@ -1,8 +1,9 @@
 #include "../helpers.h"
 
+#include <gsf/engine/solve.h>
 #include <gsf/physics/open_geodesic.h>
 
-#include <boost/math/quadrature/gauss_kronrod.hpp>
+#include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/special_functions/ellint_1.hpp>
 
 using namespace gsf;
@@ -177,4 +178,45 @@ TEST(OrbitSpecification, RefusalsNameTheCause)
       {
         EXPECT_NE(std::string(error.what()).find(cause), std::string::npos) << error.what();
       }
+}
+
+namespace
+{
+  /// All that a plugin must give.
+  class Flyby : public Worldline
+  {
+  public:
+    Flyby(const OrbitalElements &elements, const PluginOptions &)
+      : path(elements)
+    {
+    }
+
+    WorldlinePoint
+    at(const double t) const override
+    {
+      return path.at(t);
+    }
+
+    double
+    period() const override
+    {
+      return std::numeric_limits<double>::infinity();
+    }
+
+  private:
+    const OpenGeodesic path;
+  };
+
+  GSF_REGISTER_WORLDLINE(Flyby, "flyby");
+} // namespace
+
+TEST(Worldline, APluginNeedNotBePeriodic)
+{
+  const auto energy = [](const std::string &name) {
+    return solve(
+             settings_for({14, 1.3}, {2, 1}, {"Tolerance=1e-2", "Threads=1", "Worldline=" + name}))
+      .results.radiated.value()
+      .energy_infinity.value;
+  };
+  EXPECT_NEAR(energy("flyby") / energy("geodesic"), 1, 1e-8);
 }
