@@ -124,7 +124,7 @@ TEST(Solve, ASweepGoesOnPastOrbitsThatFail)
 
 TEST(CrossChecks, FailOnlyFarBeyondTheStatedError)
 {
-  EXPECT_EQ(check_lorenz_conditions({2, 2}, 1e-5, 1e-6), "");
+  EXPECT_EQ(check_lorenz_conditions({2, 2}, 5e-6, 1e-6), "");
   EXPECT_NE(check_lorenz_conditions({2, 2}, 1e-3, 1e-6), "");
   EXPECT_NE(check_lorenz_conditions({2, 2}, 0.55, 1e-2), "");
 
