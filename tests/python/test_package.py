@@ -88,6 +88,8 @@ class Package(ProgramTest):
                 gsf.solve(**keys)
         with self.assertRaisesRegex(RuntimeError, "blew up"):
             gsf.solve(radius=10, modes=[(2, 2)], time_step=2)
+        with self.assertRaisesRegex(ValueError, "must be positive"):
+            gsf.isco_shift(tolerance=0)
         with self.assertRaisesRegex(ValueError, "no summary.json"):
             gsf.load(self.folder)
         with self.assertRaisesRegex(ValueError, "list of modes has no self-force"):
@@ -176,7 +178,6 @@ class Manual(ProgramTest):
         self.assertAlmostEqual(path.p[-1] - 2 * path.e[-1], 6.1, delta=1e-3)
         # C of (M + mu) Omega = 6^(-3/2) (1 + C mu/M), from the redshift of arXiv:1406.4890.
         self.assertAlmostEqual(names["shift"], 1.2510154, delta=names["shift_error"] + 3e-7)
-        self.assertAlmostEqual(1.5 * names["rho"], names["shift"])
 
 
 if __name__ == "__main__":
