@@ -11,6 +11,9 @@ namespace gsf
     /// Enough that this second interpolation adds nothing to the table's error.
     constexpr unsigned int n_points_in_x = 36, n_points_in_y = 24;
 
+    /// How far beyond the square's edges the series are continued.
+    constexpr double margin = 0.02;
+
     /// How each term grows at large p, and towards the separatrix.
     AveragedRates::Values
     term_scales(const OrbitalElements &orbit)
@@ -39,7 +42,7 @@ namespace gsf
 
           Values values{};
           values[time]             = local.clock_rates.real();
-          values[phi]              = LossScales(orbit).azimuth_rate;
+          values[phi]              = AzimuthalMeans(orbit).azimuth_rate;
           values[p]                = values[phi] * per_radian.p;
           values[log_e]            = values[phi] * per_radian.log_e;
           values[p_correction]     = values[p] - local.first_order.p;
@@ -54,6 +57,13 @@ namespace gsf
                                  std::back_inserter(samples.emplace_back()), std::divides());
         }
     series = ChebyshevSurface::interpolate(xs, ys, samples);
+  }
+
+  bool
+  AveragedRates::reaches(const OrbitalElements &orbit) const
+  {
+    const auto [x, y] = region.coordinates(orbit);
+    return x < 1 + margin && y < 1 + margin;
   }
 
   AveragedRates::Values

@@ -37,8 +37,9 @@ namespace gsf
     Values
     at(const OrbitalElements &orbit, Term first, Term last) const;
 
-    /// How far beyond the square's edges the series are continued.
-    static constexpr double margin = 0.02;
+    /// Whether the orbit is within the table's largest p and e, or only a little beyond.
+    bool
+    reaches(const OrbitalElements &orbit) const;
 
   private:
     TableRegion      region;

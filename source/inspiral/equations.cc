@@ -21,6 +21,13 @@ namespace gsf
     return true;
   }
 
+  OsculatingEquations::OsculatingEquations(const ForceTable &table, const InspiralOptions &options)
+    : Equations(table, options)
+    // After the averaged equations only a few orbits remain, over which errors cannot add up.
+    , tolerance(options.equations == InspiralEquations::averaged ? 1e-6 : 1e-8)
+  {
+  }
+
   void
   OsculatingEquations::operator()(const InspiralState &state,
                                   InspiralState       &rates,
@@ -49,7 +56,8 @@ namespace gsf
   OsculatingEquations::tolerances() const
   {
     // The force changes the elements by a few q in a step.
-    return {1e-7 * mass_ratio, 1e-8 * mass_ratio, 1e-8 * mass_ratio, 1e-6, 1e-8, 1e-6};
+    const double of_z = tolerance * mass_ratio, of_time = 100 * tolerance;
+    return {10 * of_z, of_z, of_z, of_time, tolerance, of_time};
   }
 
   OrbitalElements
@@ -67,9 +75,9 @@ namespace gsf
   }
 
   InspiralState
-  OsculatingEquations::state_of(const InspiralPoint &point, const double s)
+  OsculatingEquations::state_of(const InspiralPoint &point)
   {
-    const Complex z = point.e * phase_factor(point.chi - s);
+    const Complex z = point.e * phase_factor(point.chi);
     return {point.p, z.real(), z.imag(), point.time, point.phi, point.observer_time - point.time};
   }
 
@@ -111,7 +119,7 @@ namespace gsf
   AveragedEquations::tolerances() const
   {
     // Phases grow like 1/q, so that the number of steps does not depend on q.
-    return {1e-9, 1e-10, 1e-7, 1e-8 / mass_ratio, 1e-10 / mass_ratio, 1e-6};
+    return {1e-10, 1e-11, 1e-8, 1e-9 / mass_ratio, 1e-11 / mass_ratio, 1e-7};
   }
 
   OrbitalElements
@@ -146,7 +154,7 @@ namespace gsf
                  clocks.real(),
                  clocks.imag(),
                  q * around.alpha * clocks.real()};
-        if (change < 1e-13)
+        if (change < 1e-13 || !averaged.reaches(elements(state)))
           break;
       }
     return state;
@@ -155,6 +163,8 @@ namespace gsf
   double
   AveragedEquations::orbits_left(const InspiralState &state) const
   {
+    if (q == 0)
+      return std::numeric_limits<double>::infinity();
     const OrbitalElements orbit  = elements(state);
     const auto            mean   = averaged.at(orbit, Term::p, Term::time_drift);
     const double          height = height_above_separatrix(orbit),

@@ -68,7 +68,7 @@ namespace gsf
   class OsculatingEquations : public Equations
   {
   public:
-    using Equations::Equations;
+    OsculatingEquations(const ForceTable &table, const InspiralOptions &options);
 
     void
     operator()(const InspiralState &state, InspiralState &rates, double s) const override;
@@ -79,11 +79,16 @@ namespace gsf
     double
     chi_lead(const InspiralState &state, double guess) const override;
 
+    /// At s = 0.
     static InspiralState
-    state_of(const InspiralPoint &point, double s);
+    state_of(const InspiralPoint &point);
 
     InspiralPoint
     point_of(const InspiralState &state, double s, double chi_lead_guess) const;
+
+  private:
+    /// The error that a step may make in phi.
+    const double tolerance;
   };
 
   /// The mean elements of Oscillation, to second order in the mass ratio.

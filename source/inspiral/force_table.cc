@@ -42,11 +42,11 @@ namespace gsf
     region.require({p, e});
     std::array<double, 4> values{};
     flux_series.evaluate(region.coordinates({p, e}), values);
-    const LossScales scales({p, e});
-    const double     frequency = azimuthal_frequency({p, e});
+    const auto   scales    = flux_scales(p);
+    const double frequency = azimuthal_frequency({p, e});
     for (unsigned int k = 0; k < values.size(); ++k)
-      values[k] *= scales.flux[k] * frequency;
-    return values;
+      values[k] *= scales[k] * frequency;
+    return {values[0] - values[1], values[1], values[2] - values[3], values[3]};
   }
 
   std::map<std::string, double>

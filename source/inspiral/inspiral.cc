@@ -44,17 +44,18 @@ namespace gsf
       , duration(options.duration.value_or(std::numeric_limits<double>::infinity()))
     {
       InspiralPoint point{0, 0, start.p, start.e, 0, 0};
-      double        s = 0, expected_phi = 0;
+      double        expected_phi = 0;
       if (options.equations == InspiralEquations::osculating)
         expected_phi = estimate_length(start);
       else if (averaged.orbits_left({start.p, start.e}) > 2 * n_final_orbits)
         {
+          const InspiralState mean = averaged.initial_state(start);
+          guard(averaged)(mean);
           const Leg &leg = averaged_leg.emplace(
-            averaged,
-            Step::Start{averaged.initial_state(start), 0, first_step / averaged.mass_ratio},
+            averaged, Step::Start{mean, 0, first_step / averaged.mass_ratio},
             [&](const InspiralState &state) { return averaging_goes_on(state); }, guard(averaged));
           AveragedSampler sampler(averaged, leg);
-          point = sampler.at_parameter(s = leg.last.s);
+          point = sampler.at_parameter(leg.last.s);
           if (point.time >= duration)
             {
               end = sampler.at_time(&InspiralPoint::time, duration);
@@ -63,21 +64,19 @@ namespace gsf
           handover = point;
         }
 
-      const double edge = table.region.separatrix_distance;
-      const Leg   &leg  = osculating_leg.emplace(
-           osculating,
-           Step::Start{OsculatingEquations::state_of(point, s), s, first_step, point.chi - s},
-           [&](const InspiralState &state) {
+      const Leg &leg = osculating_leg.emplace(
+        osculating, Step::Start{OsculatingEquations::state_of(point), 0, first_step, point.chi},
+        [&](const InspiralState &state) {
           return std::min(height_above_edge(osculating.elements(state)),
-                             duration - state[unknown::time]);
+                          duration - state[unknown::time]);
         },
-           [&, check = guard(osculating)](const InspiralState &state) {
+        [&, check = guard(osculating)](const InspiralState &state) {
           check(state);
           if (progress && expected_phi > 0)
             progress(std::min(state[unknown::phi] / expected_phi, 0.999));
         });
       end                = osculating.point_of(leg.last.state, leg.last.s, leg.last.chi_lead);
-      reaches_separatrix = height_above_separatrix({end.p, end.e}) - edge < 1 - end.time / duration;
+      reaches_separatrix = height_above_edge({end.p, end.e}) < 1 - end.time / duration;
       if (!reaches_separatrix)
         end.time = duration;
     }
@@ -122,11 +121,11 @@ namespace gsf
     {
       return [&equations](const InspiralState &state) {
         const OrbitalElements orbit = equations.elements(state);
-        const auto [x, y]           = equations.table.region.coordinates(orbit);
-        if (!(std::max(x, y) < 1 + AveragedRates::margin))
-          throw InputError("The inspiral leaves the force table before t = " +
-                           to_text(state[unknown::time], 6) + ", at p = " + to_text(orbit.p, 6) +
-                           ", e = " + to_text(orbit.e, 4) + ". " + equations.table.region.advice());
+        if (!equations.averaged.reaches(orbit))
+          throw InputError("The inspiral leaves the force table by t = " +
+                           to_text(std::max(state[unknown::time], 0.), 6) +
+                           ", at p = " + to_text(orbit.p, 6) + ", e = " + to_text(orbit.e, 4) +
+                           ". " + equations.table.region.advice());
       };
     }
 

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <set>
 
+#include "inspiral/resampling.h"
 #include "inspiral/table_scales.h"
 
 namespace gsf
@@ -23,6 +24,9 @@ namespace gsf
     /// Coefficients are rounded to this share of the smallest term that is kept, which lets the
     /// file be compressed.
     constexpr double rounding_share = 1. / 128;
+
+    /// The fluxes' scatter from orbit to orbit, against the solver's tolerance.
+    constexpr double flux_noise = 1e-4;
 
     using Waveform = std::map<WaveformTerm, Complex>;
 
@@ -74,6 +78,35 @@ namespace gsf
             waveform[{mode.first, mode.second, k}] = c[(k + n) % n];
         }
       return waveform;
+    }
+
+    void
+    fit_losses(const std::vector<OrbitSample> &samples,
+               const double                    tolerance,
+               ForceTableData                 &table)
+    {
+      std::vector<OrbitalElements> nodes, eccentric_nodes;
+      NodeValues                   flux, radial;
+      for (const OrbitSample &sample : samples)
+        {
+          const auto   scales    = flux_scales(sample.orbit.p);
+          const double frequency = azimuthal_frequency(sample.orbit);
+          nodes.push_back(sample.orbit);
+          // The totals have series of their own, since the horizon's share converges more slowly.
+          const auto &[energy, horizon_energy, momentum, horizon_momentum] = sample.flux;
+          std::ranges::transform(
+            std::array{energy + horizon_energy, horizon_energy, momentum + horizon_momentum,
+                       horizon_momentum},
+            scales, std::back_inserter(flux.emplace_back()),
+            [&](const double value, const double scale) { return value / (scale * frequency); });
+          if (sample.orbit.e == 0)
+            continue;
+          eccentric_nodes.push_back(sample.orbit);
+          radial.push_back({radial_loss(sample.orbit, sample.flux) / (scales[0] * frequency)});
+        }
+      const double noise       = flux_noise * tolerance;
+      table.flux_series        = resample_means(table.region, nodes, flux, false, noise);
+      table.radial_loss_series = resample_means(table.region, eccentric_nodes, radial, true, noise);
     }
 
     void
@@ -176,10 +209,9 @@ namespace gsf
     if (!(region.largest_p > corner))
       throw InputError("The table's largest p must exceed " + to_text(corner, 12) +
                        ", where its edge at the separatrix meets its largest e.");
-    const int  n_x = options.n_nodes_in_p, n_y = options.n_nodes_in_e;
-    const auto radau = [&](const double j) { return -std::cos(2 * pi * j / (2 * n_y - 1)); };
+    const int n_x = options.n_nodes_in_p, n_y = options.n_nodes_in_e;
     for (int j = 0; j < n_y; ++j)
-      y.push_back(radau(j));
+      y.push_back(radau_point(j, n_y));
     for (const double node_x : x)
       for (const double node_y : y)
         nodes.push_back(rounded(region.elements({node_x, node_y})));
@@ -187,10 +219,11 @@ namespace gsf
     // Evenly from one edge in x to the other, and in y by the golden ratio from the top.
     for (int k = 0; k < options.n_checks; ++k)
       {
-        const double i        = std::round(double(k) * n_x / std::max(options.n_checks - 1, 1)),
-                     j        = n_y - 0.5 - std::floor(n_y * std::fmod(k * std::numbers::phi, 1.));
-        OrbitalElements orbit = rounded(region.elements({-std::cos(pi * i / n_x), radau(j)}));
-        orbit.p               = std::min(orbit.p, region.largest_p);
+        const double i = std::round(double(k) * n_x / std::max(options.n_checks - 1, 1)),
+                     j = n_y - 0.5 - std::floor(n_y * std::fmod(k * std::numbers::phi, 1.));
+        OrbitalElements orbit =
+          rounded(region.elements({-std::cos(pi * i / n_x), radau_point(j, n_y)}));
+        orbit.p = std::min(orbit.p, region.largest_p);
         if (std::ranges::none_of(checks, [&](const OrbitalElements &other) {
               return other.p == orbit.p && other.e == orbit.e;
             }))
@@ -201,26 +234,18 @@ namespace gsf
   ForceTableData
   TableDesign::fit(const std::vector<OrbitSample> &samples, const double tolerance) const
   {
-    std::vector<std::vector<double>> force, flux, radial, redshift;
+    NodeValues force, redshift;
     for (const OrbitSample &sample : samples)
       {
-        const LossScales scales(sample.orbit);
-        const double     frequency = azimuthal_frequency(sample.orbit);
         force.push_back(force_harmonics(sample));
-        std::ranges::transform(
-          sample.flux, scales.flux, std::back_inserter(flux.emplace_back()),
-          [&](const double value, const double scale) { return value / (scale * frequency); });
-        if (sample.orbit.e > 0)
-          radial.push_back({radial_loss(sample.orbit, sample.flux) / (scales.radial * frequency)});
         redshift.push_back({sample.orbit.p * sample.redshift, sample.orbit.p * sample.alpha});
       }
 
     ForceTableData table;
-    table.region             = region;
-    table.force_series       = ChebyshevSurface::interpolate(x, y, force);
-    table.flux_series        = ChebyshevSurface::interpolate(x, y, flux);
-    table.radial_loss_series = ChebyshevSurface::interpolate(x, {y.begin() + 1, y.end()}, radial);
-    table.redshift_series    = ChebyshevSurface::interpolate(x, y, redshift);
+    table.region          = region;
+    table.force_series    = resample_in_e(region, x, y, force);
+    table.redshift_series = resample_in_e(region, x, y, redshift);
+    fit_losses(samples, tolerance, table);
     fit_waveform(*this, samples, tolerance, table);
     return table;
   }

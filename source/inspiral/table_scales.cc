@@ -8,11 +8,6 @@ namespace gsf
 {
   namespace
   {
-    // Near the separatrix the particle lingers at periastron, and every loss gains a term in the
-    // mean of e cos chi over the azimuth. These are its weights at the innermost stable circular
-    // orbit; they only speed up the convergence of the series.
-    constexpr double lingering_weight = 2.5, radial_lingering_weight = 0.6;
-
     /// E Omega / L of the circular orbit of radius p.
     double
     circular_slope(const double p)
@@ -21,13 +16,13 @@ namespace gsf
     }
   } // namespace
 
-  LossScales::LossScales(const OrbitalElements &orbit)
+  AzimuthalMeans::AzimuthalMeans(const OrbitalElements &orbit)
   {
-    // Both means are complete elliptic integrals. In their arithmetic-geometric mean, the
+    // In the arithmetic-geometric mean, the
     // half-differences c_n give <e cos chi> = sum_(n>0) 2^(n-2) c_n^2; c stands for c_n / e.
     const auto [p, e] = orbit;
     double a = std::sqrt(p - 6 + 2 * e), b = std::sqrt(height_above_separatrix(orbit));
-    double c = 2 / (a + b), lingering = 0;
+    double c = 2 / (a + b);
     for (double weight = 0.5; weight * c * c > 1e-17 * lingering; weight *= 2)
       {
         lingering += weight * c * c;
@@ -35,11 +30,14 @@ namespace gsf
         c *= c * e / (2 * (a + b));
       }
     azimuth_rate = 2 * std::sqrt(p) / (a + b);
+  }
 
-    const double momentum = (1 + lingering_weight * e * e * lingering) / (p * p),
-                 energy = momentum / (p * std::sqrt(p)), horizon = 1 / square(p * p);
-    flux   = {energy, energy * horizon, momentum, momentum * horizon};
-    radial = (1 + radial_lingering_weight * lingering) / (p * p * p * std::sqrt(p));
+  std::array<double, 4>
+  flux_scales(const double p)
+  {
+    const double momentum = 1 / (p * p), energy = momentum / (p * std::sqrt(p)),
+                 horizon = square(momentum);
+    return {energy, energy * horizon, momentum, momentum * horizon};
   }
 
   double
@@ -77,21 +75,20 @@ namespace gsf
   ElementRates
   rates_from_fluxes(const ForceTableData &table, const OrbitalElements &orbit)
   {
-    const LossScales      scales(orbit);
-    const SquarePoint     point = table.region.coordinates(orbit);
-    std::array<double, 2> momentum{};
-    double                radial = 0;
-    table.flux_series.evaluate(point, momentum, 2);
+    const auto        scales   = flux_scales(orbit.p);
+    const SquarePoint point    = table.region.coordinates(orbit);
+    double            momentum = 0, radial = 0;
+    table.flux_series.evaluate(point, {&momentum, 1}, 2);
     table.radial_loss_series.evaluate(point, {&radial, 1});
-    return rates_from_losses(orbit, momentum[0] * scales.flux[2] + momentum[1] * scales.flux[3],
-                             radial * scales.radial);
+    return rates_from_losses(orbit, momentum * scales[2], radial * scales[0]);
   }
 
   std::array<double, n_force_parts>
   force_scales(const double p, const double e_cos)
   {
     const double v = 1 / std::sqrt(p), v4 = 1 / (p * p), odd = v * std::sqrt(p - 6 - 2 * e_cos);
-    return {v4, odd * v4 * v4 * v, odd * v4 * v4, v4 * v4 * v / p};
+    const double w = 1 + e_cos, w2 = w * w;
+    return {v4 * w, odd * v4 * v4 * v * w2, odd * v4 * v4 * v * w2 * w, v4 * v4 * v / p * w2 * w2};
   }
 
   OrbitForce::OrbitForce(const ForceTableData &table, const OrbitalElements &orbit)

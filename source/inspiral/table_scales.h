@@ -6,21 +6,22 @@
 // region: an inspiral's osculating elements may stray a little beyond it.
 namespace gsf
 {
-  /// The losses per radian of azimuth that drive an inspiral, and the factors of their series.
-  class LossScales
+  /// Two complete elliptic integrals of an orbit.
+  struct AzimuthalMeans
   {
-  public:
-    explicit LossScales(const OrbitalElements &orbit);
+    explicit AzimuthalMeans(const OrbitalElements &orbit);
 
-    /// The mean of dphi/dchi.
-    double azimuth_rate;
+    /// The mean of dphi/dchi over chi.
+    double azimuth_rate = 0;
 
-    /// Of the four fluxes per radian.
-    std::array<double, 4> flux;
-
-    /// Of the radial loss, (E dE - (p - 2) L dL / p^3) / e^2. It is finite at e = 0.
-    double radial;
+    /// The mean of cos(chi) / e over phi, which grows as the particle lingers at periastron.
+    double lingering = 0;
   };
+
+  /// The factors of the series of the four fluxes per radian of azimuth. The first also serves the
+  /// radial loss, (E dE - (p - 2) L dL / p^3) / e^2, which is finite at e = 0.
+  std::array<double, 4>
+  flux_scales(double p);
 
   /// The mean of dphi/dt.
   double
@@ -54,8 +55,9 @@ namespace gsf
     n_force_parts
   };
 
-  /// The factors of those series where e cos chi = @p e_cos. The parts that are odd in chi share
-  /// the square root in dr/dt, which takes out their branch point at the separatrix.
+  /// The factors of those series where e cos chi = @p e_cos: the leading power of p, and most of
+  /// that of p / r. The parts that are odd in chi share the square root in dr/dt, which takes out
+  /// their branch point at the separatrix.
   std::array<double, n_force_parts>
   force_scales(double p, double e_cos);
 

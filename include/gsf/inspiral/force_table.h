@@ -25,7 +25,7 @@ namespace gsf
     "force",        "flux",     "energy", "angular_momentum", "semi_latus_rectum",
     "eccentricity", "redshift", "alpha",  "waveform"};
 
-  /// What a table's file holds. doc/inspiral.md defines each series.
+  /// What a table's file holds. doc/force_table.md defines each series.
   struct ForceTableData
   {
     TableRegion region;
@@ -34,7 +34,8 @@ namespace gsf
     /// likewise.
     ChebyshevSurface force_series;
 
-    /// The four fluxes; the loss that shrinks the libration; the redshift and alpha.
+    /// The total and the horizon flux of E, and of L; the loss that shrinks the libration; the
+    /// redshift and alpha.
     ChebyshevSurface flux_series, radial_loss_series, redshift_series;
 
     /// The real and the imaginary part of each of waveform_terms.

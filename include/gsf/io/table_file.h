@@ -28,7 +28,7 @@ namespace gsf
     std::vector<std::map<std::string, double>> differences;
   };
 
-  /// doc/inspiral.md has the layout.
+  /// doc/force_table.md has the layout.
   void
   write_force_table(const std::filesystem::path &file,
                     const ForceTableData        &table,
