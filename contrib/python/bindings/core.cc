@@ -194,16 +194,23 @@ namespace gsf::python
     void
     bind_invariants(py::module_ &module)
     {
-      const auto pair_of = [](const Estimate &estimate) {
+      // The sum grows until it meets the tolerance, so its share that is done is not known.
+      static const ProgressReport open_ended{"Summing the modes", -1, -1};
+      const auto                  pair_of = [](const Estimate &estimate) {
         return std::pair(estimate.value, estimate.error);
       };
       module.def("periastron_advance",
                  [=](const double x, const double tolerance, const py::object &progress) {
-                   return pair_of(long_call(
-                     progress, [=](CallState &) { return periastron_advance(x, tolerance); }));
+                   return pair_of(long_call(progress, [=](CallState &state) {
+                     state.publish(open_ended);
+                     return periastron_advance(x, tolerance);
+                   }));
                  });
       module.def("isco_shift", [=](const double tolerance, const py::object &progress) {
-        return pair_of(long_call(progress, [=](CallState &) { return isco_shift(tolerance); }));
+        return pair_of(long_call(progress, [=](CallState &state) {
+          state.publish(open_ended);
+          return isco_shift(tolerance);
+        }));
       });
     }
   } // namespace

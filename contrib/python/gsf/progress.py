@@ -8,7 +8,7 @@ from typing import Callable, Optional, Union
 
 from .library import core
 
-#: Gets the stage, the fraction done, and the seconds left (negative if they are not known).
+#: Gets the stage, the fraction done and the seconds left; a negative number is not known.
 Callback = Callable[[str, float, float], object]
 Progress = Union[bool, Callback]
 
@@ -27,7 +27,8 @@ class ProgressLine:
         if elapsed < self.next_output:
             return
         self.next_output = elapsed + (0.25 if self.is_live else min(max(elapsed / 2, 2), 300))
-        line = f"{stage}: {int(100 * fraction)}%"
+        line = f"{stage}: " + (f"{int(100 * fraction)}%" if fraction >= 0 else
+                               f"{core().duration_text(elapsed)} so far")
         if seconds_left > 0:
             line += f", about {core().duration_text(seconds_left)} remaining"
         if self.is_live:
