@@ -51,7 +51,8 @@ namespace gsf
         H5Pset_layout(list, H5D_COMPACT);
         return list;
       }();
-      return n_bytes > 0 && n_bytes <= 4096 ? compact : H5P_DEFAULT;
+      static const hid_t contiguous = untimed_properties(H5P_DATASET_CREATE);
+      return n_bytes > 0 && n_bytes <= 4096 ? compact : contiguous;
     }
 
     /// Headers are written once and not read again. If few are held, their memory is reused while
@@ -81,7 +82,8 @@ namespace gsf
       keep_cache_small(access.id);
       if (in_memory)
         H5Pset_fapl_core(access.id, std::size_t(1) << 20, false);
-      return checked(H5Fcreate(file.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id));
+      const Handle creation(untimed_properties(H5P_FILE_CREATE));
+      return checked(H5Fcreate(file.c_str(), H5F_ACC_TRUNC, creation.id, access.id));
     }
 
     /// HDF5 tells its open files apart by name.

@@ -168,7 +168,7 @@ class Inspirals(ProgramTest):
         for keys, words in [
                 ((orbit(60, 0.1), START[1]), r"6.1 \+ 2e <= p <= 50.*force_table.prm"),
                 ((orbit(20, 0.8), START[1]), "0 <= e <= 0.7"),
-                ((orbit(7.9, 0.7), "Mass ratio=1e-5"), "leaves the force table"),
+                ((orbit(40, 0.7), "Mass ratio=0.05"), "leaves the force table"),
                 (("Energy=1.1", "Angular momentum=2", START[1]), "bound orbit"),
                 ((START[0], "Duration=100"), "set 'Mass ratio'"),
                 ((*START, "Self-force=false"), "set 'Duration'"),

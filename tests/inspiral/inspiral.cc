@@ -270,16 +270,17 @@ namespace gsf::tests
   TEST(Inspiral, RefusesWhatTheTableCannotGive)
   {
     EXPECT_THROW(inspiral({60, 0.1}, 1e-3, averaged), InputError);
-    // Near the separatrix the eccentricity grows.
-    EXPECT_THROW(inspiral({7.9, 0.7}, 1e-5, averaged), InputError);
+    // At a large mass ratio the osculating e swings far beyond its start.
+    for (const InspiralEquations equations : {averaged, osculating})
+      EXPECT_THROW(inspiral({40, 0.7}, 0.05, equations), InputError);
     EXPECT_THROW(inspiral({10, 0.1}, 1e-9, osculating), InputError);
     EXPECT_THROW(inspiral({10, 0.1}, 1e-3, averaged, 100).at({101}), InputError);
   }
 
   TEST(Strain, CarriesTheTablesEnergyFluxAcrossTheSphere)
   {
-    // Over a radial period the orbit only turns, which the mean over the azimuth takes out. With
-    // 8 azimuths the cross terms that remain have m - m' = 8, and are small.
+    // Over a radial period the orbit only turns, which the mean over the azimuth takes out. With 13
+    // azimuths the cross terms that remain have m - m' = 13, and are small.
     const OrbitalElements orbit{14, 0.4};
     const double          period = Geodesic<double>(orbit.p, orbit.e).period, step = 1e-2;
     const Inspiral        run = geodesic(orbit, averaged, 2 * period);
@@ -289,15 +290,15 @@ namespace gsf::tests
     const double flux =
       boost::math::quadrature::gauss<double, 7>::integrate([&](const double cosine) {
         double sum = 0;
-        for (int k = 0; k < 8; ++k)
+        for (int k = 0; k < 13; ++k)
           {
-            const auto h = Strain(run, {{}, std::acos(cosine), 2 * pi * k / 8, {}, {}}).at(times);
+            const auto h = Strain(run, {{}, std::acos(cosine), 2 * pi * k / 13, {}, {}}).at(times);
             for (std::size_t j = 0; j < h.size(); j += 2)
               sum += std::norm((h[j + 1] - h[j]) / (0.01 * step));
           }
-        return sum / (8 * 64) / 8;
+        return sum / (13 * 64) / 8;
       });
-    EXPECT_NEAR(flux / read_force_table()->flux(orbit.p, orbit.e)[0], 1, 1e-3);
+    EXPECT_NEAR(flux / read_force_table()->flux(orbit.p, orbit.e)[0], 1, 2e-4);
   }
 
   TEST(Strain, AWideOrbitGivesTheQuadrupoleFormulaInSecondsAndStrain)
