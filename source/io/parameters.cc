@@ -6,7 +6,6 @@
 #include <boost/algorithm/string/trim.hpp>
 
 #include <algorithm>
-#include <ranges>
 
 namespace gsf
 {
@@ -33,15 +32,15 @@ namespace gsf
                          assignment.section.substr(0, 60) + "'." +
                          suggestion(assignment.section, names));
 
-      std::string hint = " --print-defaults lists the keys.";
-      if (const auto name = close_match(assignment.key, names))
-        for (const Key &key : parameter_keys() | std::views::reverse)
-          if (key.name == *name)
-            {
-              hint = " Did you mean '" + key.name + "' in subsection " + key.section + "?";
-              if (folded(key.section) == folded(assignment.section))
-                break;
-            }
+      const std::optional<std::string> name  = close_match(assignment.key, names);
+      const Key                       *guess = nullptr;
+      for (const Key &key : parameter_keys())
+        if (key.name == name &&
+            (guess == nullptr || folded(key.section) == folded(assignment.section)))
+          guess = &key;
+      const std::string hint = guess == nullptr ? " --print-defaults lists the keys."
+                                                : " Did you mean '" + guess->name +
+                                                    "' in subsection " + guess->section + "?";
       throw InputError(
         assignment.origin + ": There is no key '" + assignment.key.substr(0, 60) + "'" +
         (!assignment.section.empty() ? " in subsection " + assignment.section.substr(0, 60)

@@ -11,7 +11,7 @@ namespace gsf
      * Two levels can agree in one number by chance. The distance of their waves bounds the change
      * of every number, but most of it is phase, which changes none. This share of it counts.
      */
-    constexpr double witness_share = 0.3;
+    constexpr double witness_share = 0.5;
 
     /// One result, by l.
     struct Series

@@ -57,6 +57,9 @@ namespace gsf
     /// At null infinity, while the particle recedes.
     constexpr double least_lapse = 0.1;
 
+    /// A step that is just too long shows only as a large error, so this much of the limit is used.
+    constexpr double step_margin = 0.92;
+
     /// The steps in tau / r at which the path is sampled.
     constexpr double path_step = 0.5;
 
@@ -108,7 +111,7 @@ namespace gsf
     const double q = multipole_ratio(goal.extent), energy = passage.closest.energy;
     ratio_at_infinity = goal.worldline.plunges()
                           ? std::min(0.85, 0.16 + 0.25 * (energy - 1) + 0.6 * q * q)
-                          : std::min(0.9, std::max(q * q, std::min(1.5 * q, 0.3)));
+                          : std::max(std::min(q * q, 0.45 + 0.3 * q * q), std::min(1.5 * q, 0.3));
     ratio_far_away = std::min(ratio_at_infinity, std::max(least_far_ratio, 1 - 1 / square(energy)));
     ratio_at_horizon = std::min(
       0.9, square(energy) * horizon_ratio(goal.extent.r_min, goal.extent.max_angular_velocity));
@@ -176,7 +179,8 @@ namespace gsf
 
     const std::vector<WorldlinePoint> points = path(run);
     choose_grid(wanted, std::max(points.front().r, points.back().r), run.grid);
-    run.steps                 = choose_steps(run.grid, {l, l}, points);
+    run.steps = choose_steps(run.grid, {l, l}, points);
+    run.steps.step *= step_margin;
     const auto steps_per_time = [&](const double r) {
       return std::pow(r / run.grid.reference_radius, -run.steps.power) / run.steps.step;
     };
@@ -328,13 +332,14 @@ namespace gsf
     // The wave zone starts where light takes as long as the particle's motion does.
     const double slowest =
       std::abs(worldline.at_ingoing_time(passage.arrival(0.5 * this->reach(demand))).velocity());
-    const double last = 1 - std::min({0.3, wave_zone * slowest,
-                                      r_0 / barrier_zone * std::pow(demand.accuracy / 1e-4, 0.1)});
-    grid.outer_edges  = equal_parts(
+    const double last =
+      1 - std::min({0.3, wave_zone * slowest,
+                    r_0 / barrier_zone * std::pow(std::min(demand.accuracy / 1e-4, 3.), 0.2)});
+    grid.outer_edges = equal_parts(
       [&](const double rho) {
         return std::hypot(
-           1 / (std::log(outer_ratio) * (1 - rho)), waves * (grid.bend * wave_radius + 4),
-           1 / std::min(fall + fall_growth * rho, first_plunge_element + 2 * metric_f(r_0) + rho));
+          1 / (std::log(outer_ratio) * (1 - rho)), waves * (grid.bend * wave_radius + 4),
+          1 / std::min(fall + fall_growth * rho, first_plunge_element + 2 * metric_f(r_0) + rho));
       },
       0, last);
     grid.outer_edges.push_back(last);
