@@ -154,14 +154,13 @@ TEST(Parameters, JsonHasNullsAndArrays)
 
 TEST(Parameters, StatementsReplaceThoseOfAnIncludedFile)
 {
-  const std::string name    = "gsf_base_" + std::to_string(getpid()),
-                    include = "include " + name + ".partial\n",
-                    loose   = "subsection Method\nset tolerance = 1e-3\nend\n";
+  const std::string loose = "subsection Method\nset tolerance = 1e-3\nend\n";
   // Beside the file, and in the working folder.
   for (const auto &folder :
        {std::filesystem::temp_directory_path(), std::filesystem::current_path()})
     {
-      const PendingFile base(folder / name);
+      const PendingFile base(folder / ("gsf_base_" + std::to_string(getpid())));
+      const std::string include = "include " + base.temporary.filename().string() + "\n";
       write_file(base.temporary, clean);
       EXPECT_EQ(read(include + loose).values, read(clean, {"Tolerance=1e-3"}).values);
       EXPECT_THROW(read(include + loose + loose), InputError);
