@@ -136,9 +136,11 @@ namespace gsf
           {
             const double violation  = reported(modes, mode).gauge_violation;
             results.gauge_violation = std::max(results.gauge_violation, violation);
+            // The residual peaks far from the hole, where the junk has just passed and little is
+            // radiated. It goes like the root of the totals' error.
+            const double error = std::max(stated_error, results.multipoles[mode.l].field_error);
             if (failed_check.empty())
-              failed_check = check_lorenz_conditions(
-                mode, violation, std::max(stated_error, results.multipoles[mode.l].field_error));
+              failed_check = check_lorenz_conditions(mode, violation, std::sqrt(error) / 5);
           }
         // Only the source of a geodesic is conserved.
         const Worldline &worldline = *problem.worldline;

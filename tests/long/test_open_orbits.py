@@ -16,6 +16,11 @@ class OpenOrbitValues(OpenOrbitTest):
                     summary = self.check_modes(orbit, [(ell, m) for m in range(ell + 1)], 1e-5)
                     self.assertLess(summary["gauge_violation"], 1e-3)
 
+    def test_default_tolerance(self):
+        summary = self.solve(*constants(SLOW))
+        self.assertLess(summary["relative_error"], 1e-6)
+        self.assertLess(summary["gauge_violation"], 1e-3)
+
     def test_head_on(self):
         """Davis, Ruffini, Press and Price (1971) give three digits."""
         radiated = self.solve(*constants(HEAD_ON), "Tolerance=1e-3")["radiated"]
