@@ -125,7 +125,8 @@ namespace gsf
           }
         catch (const std::runtime_error &error)
           {
-            if (typeid(error) != typeid(std::runtime_error) || command->dry_run)
+            if (typeid(error) != typeid(std::runtime_error) || command->dry_run ||
+                settings.inspiral.mass_ratio)
               throw;
             throw std::runtime_error(error.what() + std::string(advice));
           }

@@ -21,10 +21,12 @@ namespace gsf
     return true;
   }
 
-  OsculatingEquations::OsculatingEquations(const ForceTable &table, const InspiralOptions &options)
+  OsculatingEquations::OsculatingEquations(const ForceTable      &table,
+                                           const InspiralOptions &options,
+                                           const bool             after_averaging)
     : Equations(table, options)
-    // After the averaged equations only a few orbits remain, over which errors cannot add up.
-    , tolerance(options.equations == InspiralEquations::averaged ? 1e-6 : 1e-8)
+    , tolerance(after_averaging ? 3e-5 : 1e-8)
+    , n_harmonics(after_averaging ? 12 : OrbitForce::largest_harmonic_count)
   {
   }
 
@@ -39,8 +41,8 @@ namespace gsf
     const Complex         turn  = phase_factor(s),
                   slow_z = {state[unknown::z_real], state[unknown::z_imaginary]}, z = slow_z * turn;
     const OsculatingOrbit geodesic(orbit.p, z);
-    const ElementChange   forced =
-      geodesic.forced_rates(OrbitForce(table, orbit).at(orbit.e > 0 ? z / orbit.e : 1));
+    const ElementChange   forced = geodesic.forced_rates(
+        OrbitForce(table, orbit, n_harmonics).at(orbit.e > 0 ? z / orbit.e : 1));
     const auto    terms    = averaged.at(orbit, Term::p_correction, Term::time);
     const Complex z_rate   = forced.z * std::conj(turn) + terms[Term::log_e_correction] * slow_z,
                   clocks   = geodesic.clock_rates();
@@ -119,7 +121,7 @@ namespace gsf
   AveragedEquations::tolerances() const
   {
     // Phases grow like 1/q, so that the number of steps does not depend on q.
-    return {1e-10, 1e-11, 1e-8, 1e-9 / mass_ratio, 1e-11 / mass_ratio, 1e-7};
+    return {1e-9, 1e-10, 1e-7, 1e-8 / mass_ratio, 1e-10 / mass_ratio, 1e-6};
   }
 
   OrbitalElements

@@ -68,7 +68,11 @@ namespace gsf
   class OsculatingEquations : public Equations
   {
   public:
-    OsculatingEquations(const ForceTable &table, const InspiralOptions &options);
+    /// The few orbits @p after_averaging start with an error in phase of 0.01 or more, and so are
+    /// integrated roughly.
+    OsculatingEquations(const ForceTable      &table,
+                        const InspiralOptions &options,
+                        bool                   after_averaging);
 
     void
     operator()(const InspiralState &state, InspiralState &rates, double s) const override;
@@ -89,6 +93,9 @@ namespace gsf
   private:
     /// The error that a step may make in phi.
     const double tolerance;
+
+    /// Of the force.
+    const std::size_t n_harmonics;
   };
 
   /// The mean elements of Oscillation, to second order in the mass ratio.

@@ -40,14 +40,16 @@ namespace gsf
          const InspiralOptions             &options,
          const std::function<void(double)> &progress)
       : averaged(table, options)
-      , osculating(table, options)
+      , starts_averaged(options.equations == InspiralEquations::averaged &&
+                        averaged.orbits_left({start.p, start.e}) > 2 * n_final_orbits)
+      , osculating(table, options, starts_averaged)
       , duration(options.duration.value_or(std::numeric_limits<double>::infinity()))
     {
       InspiralPoint point{0, 0, start.p, start.e, 0, 0};
       double        expected_phi = 0;
       if (options.equations == InspiralEquations::osculating)
         expected_phi = estimate_length(start);
-      else if (averaged.orbits_left({start.p, start.e}) > 2 * n_final_orbits)
+      else if (starts_averaged)
         {
           const InspiralState mean = averaged.initial_state(start);
           guard(averaged)(mean);
@@ -155,6 +157,7 @@ namespace gsf
     }
 
     const AveragedEquations      averaged;
+    const bool                   starts_averaged;
     const OsculatingEquations    osculating;
     const double                 duration;
     std::optional<Leg>           averaged_leg, osculating_leg;

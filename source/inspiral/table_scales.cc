@@ -91,9 +91,11 @@ namespace gsf
     return {v4 * w, odd * v4 * v4 * v * w2, odd * v4 * v4 * v * w2 * w, v4 * v4 * v / p * w2 * w2};
   }
 
-  OrbitForce::OrbitForce(const ForceTableData &table, const OrbitalElements &orbit)
+  OrbitForce::OrbitForce(const ForceTableData  &table,
+                         const OrbitalElements &orbit,
+                         const std::size_t      most_harmonics)
     : orbit(orbit)
-    , n_harmonics(table.force_series.size() / n_force_parts)
+    , n_harmonics(std::min(table.force_series.size() / n_force_parts, most_harmonics))
   {
     table.force_series.evaluate(table.region.coordinates(orbit),
                                 std::span(amplitudes).first(n_harmonics * n_force_parts));

@@ -67,7 +67,9 @@ namespace gsf
   public:
     static constexpr unsigned int largest_harmonic_count = 64;
 
-    OrbitForce(const ForceTableData &table, const OrbitalElements &orbit);
+    OrbitForce(const ForceTableData  &table,
+               const OrbitalElements &orbit,
+               std::size_t            most_harmonics = largest_harmonic_count);
 
     /// F^r and F^phi, where exp(i chi) = @p turn.
     std::array<double, 2>
