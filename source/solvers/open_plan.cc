@@ -58,7 +58,8 @@ namespace gsf
     constexpr double least_lapse = 0.1;
 
     /// A step that is just too long shows only as a large error, so this much of the limit is used.
-    constexpr double step_margin = 0.92;
+    /// The limit was not fitted to the grid that stops inside the horizon.
+    constexpr double step_margin = 0.92, plunge_step_margin = 0.7;
 
     /// The steps in tau / r at which the path is sampled.
     constexpr double path_step = 0.5;
@@ -180,7 +181,7 @@ namespace gsf
     const std::vector<WorldlinePoint> points = path(run);
     choose_grid(wanted, std::max(points.front().r, points.back().r), run.grid);
     run.steps = choose_steps(run.grid, {l, l}, points);
-    run.steps.step *= step_margin;
+    run.steps.step *= worldline.plunges() ? plunge_step_margin : step_margin;
     const auto steps_per_time = [&](const double r) {
       return std::pow(r / run.grid.reference_radius, -run.steps.power) / run.steps.step;
     };
