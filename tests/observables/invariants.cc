@@ -78,8 +78,9 @@ TEST(WideOrbits, FluxesLieWithinTheirErrors)
                                                  {"1500", "2 2", "1e-9"},
                                                  {"400", "2 1; 2 2; 3 3", "1e-9"}})
     {
-      const auto with = [&](std::vector<std::string> keys) {
-        keys.insert(keys.end(), {"Radius=" + radius, "Modes=" + modes, "Threads=1"});
+      const std::array<std::string, 3> common{"Radius=" + radius, "Modes=" + modes, "Threads=1"};
+      const auto                       with = [&](std::vector<std::string> keys) {
+        keys.insert(keys.end(), common.begin(), common.end());
         return solve(make_settings("test", {}, keys));
       };
       // Without a history, the time domain leaves these modes to the sum over harmonics.
