@@ -212,7 +212,7 @@ namespace gsf
   {
     // Per field, node and stage: `gsf_benchmark` measures them.
     constexpr double fixed_seconds = 11e-9, moving_seconds = 13e-9, worldtube_factor = 1.1,
-                     assembler_factor = 30;
+                     assembler_factor = 6;
     const double seconds_per_step     = worldline.is_circular()
                                           ? RungeKutta::n_stages * fixed_seconds
                                           : AdamsPredictorCorrector::n_stages * moving_seconds;

@@ -264,7 +264,7 @@ namespace gsf
   seconds_per_step(const ScalingGrid &grid, const Parity parity, const OperatorForm form)
   {
     // `gsf_benchmark` measures them.
-    constexpr double per_step = 0.4e-6, per_field_and_node = 22e-9, assembler_factor = 30;
+    constexpr double per_step = 0.4e-6, per_field_and_node = 22e-9, assembler_factor = 6;
     return (per_step + per_field_and_node * grid.layout().n_nodes() * field_count(parity)) *
            (form == OperatorForm::assembled ? assembler_factor : 1);
   }
