@@ -198,10 +198,11 @@ namespace gsf
             const Settings    sweep = sweep_settings(settings, batch, batch.orbits);
             std::vector<Task> tasks;
             for (int index = 0; index < int(batch.orbits.size()); ++index)
-              std::ranges::move(Refinement(std::make_shared<OrbitProblem>(sweep, index),
-                                           std::make_shared<MemoryStore>(), 1)
-                                  .next_tasks(),
-                                std::back_inserter(tasks));
+              std::ranges::move(
+                Refinement(std::make_shared<OrbitProblem>(sweep, index, GridMap::automatic),
+                           std::make_shared<MemoryStore>(), 1)
+                  .next_tasks(),
+                std::back_inserter(tasks));
             print("The " + std::to_string(batch.orbits.size()) + " " + batch.name +
                   ". Expected time: about " + duration_text(expected_seconds(tasks, n_workers)) +
                   ", more if they need refining.\n");

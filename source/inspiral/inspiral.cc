@@ -66,6 +66,11 @@ namespace gsf
           handover = point;
         }
 
+      // A force that is no longer small can hold the orbit on a false equilibrium for ever.
+      const double largest_phi =
+        1.5 * std::max(expected_phi, point.phi) +
+        4 * n_final_orbits * 2 * pi *
+          AzimuthalMeans({6 + table.region.separatrix_distance, 0}).azimuth_rate;
       const Leg &leg = osculating_leg.emplace(
         osculating, Step::Start{OsculatingEquations::state_of(point), 0, first_step, point.chi},
         [&](const InspiralState &state) {
@@ -74,6 +79,10 @@ namespace gsf
         },
         [&, check = guard(osculating)](const InspiralState &state) {
           check(state);
+          if (state[unknown::phi] > largest_phi)
+            throw InputError("The mass ratio " + to_text(osculating.mass_ratio) +
+                             " is too large for the first-order force: the orbit stalls near p = " +
+                             to_text(state[unknown::p], 3) + ".");
           if (progress && expected_phi > 0)
             progress(std::min(state[unknown::phi] / expected_phi, 0.999));
         });

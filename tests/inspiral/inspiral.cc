@@ -273,6 +273,7 @@ namespace gsf::tests
     // At a large mass ratio the osculating e swings far beyond its start.
     for (const InspiralEquations equations : {averaged, osculating})
       EXPECT_THROW(inspiral({40, 0.7}, 0.05, equations), InputError);
+    EXPECT_THROW(inspiral({11, 0.18}, 0.1, averaged), InputError);
     EXPECT_THROW(inspiral({10, 0.1}, 1e-9, osculating), InputError);
     EXPECT_THROW(inspiral({10, 0.1}, 1e-3, averaged, 100).at({101}), InputError);
   }
