@@ -117,8 +117,11 @@ namespace gsf
           // A fit with a few per cent to spare, which `gsf_benchmark steps` measures. An element
           // that carries waves both ways has the wider spectrum.
           const double fast = a + std::abs(b), slow = std::abs(a - std::abs(b));
-          const double transport =
-            std::pow(degree + 1, 1.9) * (0.16 * fast + 0.34 * std::sqrt(fast * slow));
+          double       speed = 0.16 * fast + 0.34 * std::sqrt(fast * slow);
+          // Outgoing waves start from rest on the horizon, which narrows it again.
+          if (e == 0 && ends_on_the_horizon())
+            speed = std::min(speed, 0.1 * fast + 0.7 * slow);
+          const double transport   = std::pow(degree + 1, 1.9) * speed;
           const double oscillation = 0.3 * (l + 2) * std::sqrt(a * g.lapse * g.potential_factor);
           radius                   = std::max(radius, transport + oscillation + damping(motion));
         }

@@ -120,6 +120,38 @@ namespace gsf
       while (digits > 2 && 1 - grid.outer_edges.back() > reach)
         grid.outer_edges.push_back(1 - (1 - grid.outer_edges.back()) / shrinking);
     }
+
+    unsigned int
+    choose_degree(const ScalingRequest &request, const ScalingGrid &grid)
+    {
+      const auto [l, m]  = request.mode;
+      const double sweep = request.r_max / request.r_min;
+      int          degree =
+        int(std::lround(least_degree - degrees_per_digit * std::log10(request.accuracy))) +
+        request.level;
+
+      // The tail fit magnifies the errors of these multipoles only.
+      const bool is_magnified = l > 10;
+      // The force is a small difference of large modes if the particle is fast, or near the light
+      // ring. So are the mean losses of a wide eccentric orbit.
+      if (sweep > (is_magnified ? 2.2 : 4) || request.r_min < light_ring_zone)
+        ++degree;
+      if (sweep > 1 && request.r_min > 2 * strong_field_radius)
+        ++degree;
+      if (request.r_max < light_ring_zone && l >= first_fitted_l)
+        degree += m == l ? 2 : 1;
+      // The lower m have no waves to speak of, and the middle l errors to spare.
+      else if (3 * m <= l || (l > 4 && !is_magnified && request.share_at_infinity < 1))
+        --degree;
+
+      // On the horizon the error is not squared as it is at the particle. A long element there is
+      // slow to converge, and the flux of a wide orbit is a small part of the field.
+      if (l == 2)
+        degree += 2 + int(std::max(0., 1.5 * std::log(request.r_min / 10)));
+      else if (grid.ends_on_the_horizon())
+        degree += grid.inner_edges.empty() ? std::max(0, 9 - 2 * l) : l == 3 ? 1 : 0;
+      return degree;
+    }
   } // namespace
 
   double
@@ -196,22 +228,7 @@ namespace gsf
       place_edges_to_the_horizon(request, grid);
     place_outer_edges(request, grid);
 
-    // A fast particle and the light ring make the force a small difference of large modes, and so
-    // does a wide eccentric orbit its mean losses. On the horizon the error is not squared as it is
-    // at the particle, and a long element there is slow to converge.
-    const int for_force =
-      (request.r_max > 2.2 * request.r_min || request.r_min < light_ring_zone ? 1 : 0) +
-      (request.r_min > 2 * strong_field_radius && request.r_max > request.r_min ? 1 : 0);
-    const int for_horizon = grid.cut > 0 ? 0
-                            : l == 2     ? 2 + int(std::max(0., std::log(request.r_min / 10) * 1.5))
-                            : grid.inner_edges.empty() ? std::max(0, 9 - 2 * l)
-                            : l == 3                   ? 1
-                                                       : 0;
-    const int for_zero    = is_near_zero && l >= first_fitted_l ? (request.mode.m == l ? 2 : 1) : 0;
-    // The lower m have no waves to speak of.
-    const int for_waves = 3 * request.mode.m <= l && !is_near_zero ? -1 : 0;
-    grid.degree = std::lround(least_degree - degrees_per_digit * std::log10(request.accuracy)) +
-                  for_force + for_zero + for_horizon + for_waves + request.level;
+    grid.degree = choose_degree(request, grid);
     return grid;
   }
 
