@@ -181,16 +181,23 @@ namespace gsf
                            extent.max_velocity,
                            goal.accuracy,
                            goal.manual ? 2 - level : level};
-    // A listed mode is judged on its own. The horizon's flux is not judged below 1e-10 of the
-    // whole.
-    request.share_at_horizon = std::min(1., 1e10 / std::pow(extent.r_min, 4));
+    const int          above = std::max(mode.l - 2, 0);
+    request.share_at_horizon =
+      std::pow(horizon_ratio(extent.r_min, extent.max_angular_velocity), above);
     if (goal.options.modes.empty())
       {
-        const int above           = std::max(mode.l - 2, 0);
         request.share_at_infinity = std::pow(multipole_ratio(extent), above);
-        request.share_at_horizon *=
-          std::pow(horizon_ratio(extent.r_min, extent.max_angular_velocity), above);
+        // The horizon's flux is not judged below 1e-10 of the whole.
+        request.horizon_weight = std::min(1., 1e10 / std::pow(extent.r_min, 4));
+        return request;
       }
+    // A listed mode is judged on its own flux, or on 1e-4 of a low estimate of the whole. It gets
+    // its horizon flux in any case where that is cheap and stable: the long elements that would
+    // reach the hole from afar trap the waves of a high l.
+    constexpr double listed_weight = 1e6, cheap_radius = 20, stable_l = 12;
+    request.horizon_weight = mode.l <= stable_l && extent.r_min < cheap_radius
+                               ? std::numeric_limits<double>::infinity()
+                               : listed_weight;
     return request;
   }
 
@@ -218,7 +225,8 @@ namespace gsf
     const double steepness = std::sqrt(std::max(1., (1 - square(spin) / f) / f));
     const double cut = std::pow(share * accuracy / cut_error, 1 / (steepness * (2 * l - 0.5)));
     if (l > 2 && cut * request.r_max > least_farthest_cut &&
-        request.share_at_horizon < horizon_share * std::min(accuracy, request.accuracy))
+        request.horizon_weight * request.share_at_horizon <
+          horizon_share * std::min(accuracy, request.accuracy))
       {
         grid.cut          = cut;
         grid.inner_radius = least_cut_radius;

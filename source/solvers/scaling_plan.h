@@ -25,6 +25,9 @@ namespace gsf
     /// About this mode's share of the total flux to infinity, and of that into the horizon. The
     /// grid reaches the horizon only if that flux or the field at the particle needs it.
     double share_at_infinity = 1, share_at_horizon = 1;
+
+    /// How much more the horizon's flux counts than its share says.
+    double horizon_weight = 1;
   };
 
   /// For a periodic orbit.

@@ -91,13 +91,14 @@ TEST(ScalingMap, GivesThePictureOfTheQuadraticOne)
 TEST(ScalingMap, BoundsTheHorizonFluxThatACutLeavesOut)
 {
   for (const auto &[orbit, mode] :
-       {std::pair{OrbitalElements{7.45, 0.7}, Mode{8, 8}}, {{20, 0.3}, {5, 5}}, {{6, 0}, {14, 14}}})
+       {std::pair{OrbitalElements{7.45, 0.7}, Mode{8, 8}}, {{20, 0.3}, {5, 5}}, {{6, 0}, {12, 12}}})
     {
       const OrbitProblem cut = sum_of_all(orbit, "1e-3"),
                          whole(settings_for(orbit, mode, {"Tolerance=1e-5"}), 0, GridMap::scaling);
       const ModeSolution solution = cut.solve({0, 1, {mode}})[0];
       const FluxValues lost = whole.observer().fluxes(mode, whole.solve({0, 1, {mode}})[0].steady);
       ASSERT_EQ(cut.observer().fluxes(mode, solution.steady)[1], 0) << orbit.p;
+      ASSERT_GT(lost[1], 0) << orbit.p;
       // The lower m add less than as much again.
       EXPECT_GT(solution.transient[quantity::energy_horizon], 2 * lost[1]) << orbit.p;
       EXPECT_GT(solution.transient[quantity::angular_momentum_horizon], 2 * lost[3]) << orbit.p;
@@ -114,5 +115,19 @@ TEST(ScalingMap, KeepsTheLorenzGaugeOnRandomOrbits)
       for (const ModeSolution &solution : problem.solve(task))
         EXPECT_LT(problem.observer().gauge_violation(solution.mode, solution.steady), 1e-6)
           << orbit.p << " " << orbit.e << " " << solution.mode.name();
+    }
+}
+
+// A grid that reached the hole would be unstable for these.
+TEST(ScalingMap, SolvesAListedModeOfHighL)
+{
+  for (const auto &[orbit, mode] :
+       {std::pair{OrbitalElements{20, 0.3}, Mode{60, 60}}, {{100, 0}, {30, 3}}})
+    {
+      const OrbitProblem problem(settings_for(orbit, mode, {"Tolerance=1e-4"}), 0,
+                                 GridMap::scaling);
+      EXPECT_LT(problem.observer().gauge_violation(mode, problem.solve({0, 1, {mode}})[0].steady),
+                1e-6)
+        << orbit.p;
     }
 }
