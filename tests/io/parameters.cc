@@ -163,7 +163,7 @@ TEST(Parameters, StatementsReplaceThoseOfAnIncludedFile)
       const std::string include = "include " + base.temporary.filename().string() + "\n";
       write_file(base.temporary, clean);
       EXPECT_EQ(read(include + loose).values, read(clean, {"Tolerance=1e-3"}).values);
-      EXPECT_THROW(read(include + loose + loose), InputError);
+      EXPECT_THROW(read(std::string(include).append(loose).append(loose)), InputError);
       EXPECT_THROW(read(loose + include), InputError);
       write_file(base.temporary, clean + loose);
       EXPECT_THROW(read(include + loose), InputError);
