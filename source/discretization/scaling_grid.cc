@@ -121,7 +121,9 @@ namespace gsf
           // Outgoing waves start from rest on the horizon, which narrows it again.
           if (e == 0 && ends_on_the_horizon())
             speed = std::min(speed, 0.1 * fast + 0.7 * slow);
-          const double transport   = std::pow(degree + 1, 1.9) * speed;
+          // The spectrum shrinks more slowly below ten nodes.
+          const double n           = degree + 1,
+                       transport   = std::pow(n, 1.6) * std::pow(std::max(n, 10.), 0.3) * speed;
           const double oscillation = 0.3 * (l + 2) * std::sqrt(a * g.lapse * g.potential_factor);
           radius                   = std::max(radius, transport + oscillation + damping(motion));
         }

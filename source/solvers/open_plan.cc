@@ -59,7 +59,7 @@ namespace gsf
 
     /// A step that is just too long shows only as a large error, so this much of the limit is used.
     /// The limit was not fitted to the grid that stops inside the horizon.
-    constexpr double step_margin = 0.92, plunge_step_margin = 0.7;
+    constexpr double step_margin = 0.85, plunge_step_margin = 0.7;
 
     /// The steps in tau / r at which the path is sampled.
     constexpr double path_step = 0.5;
