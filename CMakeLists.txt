@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(gsf_solver VERSION 0.3.0 LANGUAGES C CXX
+project(gsf_solver VERSION 0.4.0 LANGUAGES C CXX
   DESCRIPTION "Lorenz-gauge gravitational self-force on a Schwarzschild black hole")
 
 option(GSF_NATIVE "Use all SIMD instructions of the building processor" ON)
@@ -16,7 +16,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(GNUInstallDirs)
 include(contrib/cmake/dependencies.cmake)
 
-file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
+list(FILTER sources EXCLUDE REGEX "/source/main.cc$")
 add_library(gsf SHARED ${sources})
 add_library(gsf::gsf ALIAS gsf)
 set_target_properties(gsf PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

@@ -3,7 +3,7 @@ set(remedy "contrib/setup.sh installs what the tests need.")
 
 find_package(GTest QUIET)
 if(GTest_FOUND)
-  file(GLOB unit_tests CONFIGURE_DEPENDS */*.cc)
+  file(GLOB_RECURSE unit_tests CONFIGURE_DEPENDS *.cc)
   add_executable(gsf_tests ${unit_tests})
   target_link_libraries(gsf_tests PRIVATE gsf gsf_dependencies GTest::gtest_main)
   target_compile_definitions(gsf_tests PRIVATE GSF_TESTS_DIRECTORY="${CMAKE_CURRENT_SOURCE_DIR}")

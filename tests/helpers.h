@@ -3,7 +3,7 @@
 #include <gsf/base/text.h>
 #include <gsf/engine/orbit_problem.h>
 #include <gsf/io/files.h>
-#include <gsf/io/parameters.h>
+#include <gsf/io/input/parameters.h>
 
 #include <gtest/gtest.h>
 

@@ -1,12 +1,12 @@
-#include <gsf/discretization/assembled_operator.h>
 #include <gsf/discretization/kernel.h>
+#include <gsf/discretization/quadratic/assembled_operator.h>
 #include <gsf/engine/orbit_problem.h>
-#include <gsf/io/parameters.h>
-#include <gsf/solvers/source.h>
-#include <gsf/solvers/time_steppers.h>
+#include <gsf/io/input/parameters.h>
+#include <gsf/solvers/evolution/time_steppers.h>
+#include <gsf/solvers/sources/source.h>
 
 #include "benchmark.h"
-#include "solvers/scaling_plan.h"
+#include "solvers/planning/scaling_plan.h"
 
 #include <algorithm>
 #include <chrono>

@@ -1,11 +1,11 @@
 // The measurements from which the solvers' constants are fitted.
 #include <gsf/engine/orbit_problem.h>
-#include <gsf/io/parameters.h>
-#include <gsf/solvers/time_domain.h>
+#include <gsf/io/input/parameters.h>
+#include <gsf/solvers/evolution/time_domain.h>
 
 #include "benchmark.h"
-#include "solvers/scaling_evolution.h"
-#include "solvers/scaling_plan.h"
+#include "solvers/evolution/scaling_evolution.h"
+#include "solvers/planning/scaling_plan.h"
 
 #include <cstdio>
 

@@ -10,6 +10,15 @@ set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/gsf)
 install(TARGETS gsf gsf_solver EXPORT gsf)
 install(TARGETS gsf_benchmark OPTIONAL)
 install(DIRECTORY include/gsf TYPE INCLUDE)
+
+file(STRINGS contrib/cmake/moved_headers.txt moves REGEX "^[^#]")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS contrib/cmake/moved_headers.txt)
+foreach(move ${moves})
+  string(REGEX MATCH "^([^ ]+) +([^ ]+)$" move "${move}")
+  file(CONFIGURE OUTPUT moved_headers/gsf/${CMAKE_MATCH_1} CONTENT "#include <gsf/${CMAKE_MATCH_2}>\n")
+endforeach()
+install(DIRECTORY ${PROJECT_BINARY_DIR}/moved_headers/gsf TYPE INCLUDE)
+
 install(DIRECTORY prm DESTINATION ${data_directory})
 install(DIRECTORY contrib DESTINATION ${data_directory} USE_SOURCE_PERMISSIONS
   PATTERN cmake EXCLUDE PATTERN python EXCLUDE PATTERN setup.sh EXCLUDE PATTERN __pycache__ EXCLUDE)

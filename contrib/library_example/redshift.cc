@@ -1,5 +1,5 @@
 #include <gsf/engine/solve.h>
-#include <gsf/io/parameters.h>
+#include <gsf/io/input/parameters.h>
 
 #include <iostream>
 

@@ -1,5 +1,5 @@
 // A worldline plugin: a geodesic that is given by its turning points.
-#include <gsf/physics/worldline.h>
+#include <gsf/physics/orbits/worldline.h>
 
 namespace
 {

@@ -1,10 +1,10 @@
 // The flux assemblers and their matrix share a file, because each deal.II file is slow to compile.
 #include "discretization/flux_assembler.h"
 
-#include <gsf/discretization/assembled_operator.h>
 #include <gsf/discretization/mesh.h>
+#include <gsf/discretization/quadratic/assembled_operator.h>
 
-#include "discretization/scaling_mapping.h"
+#include "discretization/scaling/scaling_mapping.h"
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_system.h>

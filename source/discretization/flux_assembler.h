@@ -2,7 +2,7 @@
 
 #include <gsf/discretization/forcing.h>
 
-#include "discretization/scaling_grid.h"
+#include "discretization/scaling/scaling_grid.h"
 
 #include <memory>
 

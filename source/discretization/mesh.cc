@@ -2,7 +2,7 @@
 #include <gsf/discretization/mesh.h>
 #include <gsf/discretization/mesh_tables.h>
 
-#include "discretization/scaling_mapping.h"
+#include "discretization/scaling/scaling_mapping.h"
 
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/tria_description.h>

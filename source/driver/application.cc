@@ -1,11 +1,11 @@
 #include "driver/job.h"
-#include "engine/attempt.h"
-#include "engine/mailbox.h"
+#include "parallel/attempt.h"
+#include "parallel/mailbox.h"
 
 #include <gsf/base/lapack.h>
 #include <gsf/io/files.h>
-#include <gsf/io/hdf5.h>
-#include <gsf/io/parameters.h>
+#include <gsf/io/hdf5/hdf5.h>
+#include <gsf/io/input/parameters.h>
 
 #include <mpi.h>
 #include <unistd.h>

@@ -1,5 +1,5 @@
 #include <gsf/driver/command_line.h>
-#include <gsf/io/parameters.h>
+#include <gsf/io/input/parameters.h>
 #include <gsf/io/version.h>
 
 namespace gsf

@@ -1,6 +1,6 @@
 #include "driver/job.h"
-#include "engine/attempt.h"
-#include "engine/mailbox.h"
+#include "parallel/attempt.h"
+#include "parallel/mailbox.h"
 
 #include <gsf/io/files.h>
 

@@ -2,9 +2,9 @@
 
 #include <gsf/driver/application.h>
 #include <gsf/driver/command_line.h>
+#include <gsf/driver/progress.h>
 #include <gsf/engine/solve.h>
-#include <gsf/io/output_directory.h>
-#include <gsf/io/progress.h>
+#include <gsf/io/output/output_directory.h>
 
 // What the jobs of the command line share. Every rank runs a job. It returns an ExitStatus or
 // throws, and the program ends with the gravest outcome of any rank.

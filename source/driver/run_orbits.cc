@@ -1,12 +1,12 @@
 #include "driver/job.h"
-#include "engine/attempt.h"
-#include "engine/machine.h"
-#include "engine/mailbox.h"
+#include "parallel/attempt.h"
+#include "parallel/machine.h"
+#include "parallel/mailbox.h"
 
-#include <gsf/driver/orbit_run.h>
+#include <gsf/compat/orbit_run.h>
+#include <gsf/io/checkpoint/mode_archive.h>
+#include <gsf/io/checkpoint/run_folder.h>
 #include <gsf/io/files.h>
-#include <gsf/io/mode_archive.h>
-#include <gsf/io/run_folder.h>
 
 namespace gsf
 {

@@ -1,5 +1,5 @@
-#include "engine/open_assessor.h"
-#include "engine/periodic_assessor.h"
+#include "jobs/bound_orbit/periodic_assessor.h"
+#include "jobs/open_orbit/open_assessor.h"
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
 #include <gsf/engine/invariants.h>
 #include <gsf/observables/ledger.h>
 
-#include "engine/attempt.h"
-#include "solvers/harmonic_sum.h"
+#include "parallel/attempt.h"
+#include "solvers/harmonics/harmonic_sum.h"
 
 #include <oneapi/tbb/parallel_for.h>
 

@@ -1,5 +1,6 @@
 #include "engine/orbit_keeper.h"
-#include "engine/attempt.h"
+#include "parallel/attempt.h"
+#include "solvers/mode_transfer.h"
 
 namespace gsf
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/refinement.h"
-#include "engine/task_farm.h"
+#include "parallel/task_farm.h"
 
 namespace gsf
 {

@@ -1,6 +1,6 @@
 #include <gsf/engine/orbit_problem.h>
 
-#include "solvers/scaling_plan.h"
+#include "solvers/planning/scaling_plan.h"
 #include "solvers/solver.h"
 
 #include <boost/format.hpp>

@@ -1,10 +1,10 @@
 #include <gsf/engine/plan.h>
 #include <gsf/observables/totals.h>
-#include <gsf/solvers/settling.h>
+#include <gsf/solvers/evolution/settling.h>
 
-#include "solvers/harmonic_sum.h"
-#include "solvers/open_plan.h"
-#include "solvers/quadratic_plan.h"
+#include "solvers/harmonics/harmonic_sum.h"
+#include "solvers/planning/open_plan.h"
+#include "solvers/planning/quadratic_plan.h"
 
 #include <algorithm>
 

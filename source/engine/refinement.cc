@@ -1,5 +1,5 @@
 #include "engine/refinement.h"
-#include "engine/attempt.h"
+#include "parallel/attempt.h"
 
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>

@@ -1,6 +1,6 @@
-#include "engine/attempt.h"
-#include "engine/machine.h"
 #include "engine/sweep_leader.h"
+#include "parallel/attempt.h"
+#include "parallel/machine.h"
 
 #include <algorithm>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include "engine/sweep_leader.h"
-#include "engine/attempt.h"
-#include "engine/machine.h"
+#include "parallel/attempt.h"
+#include "parallel/machine.h"
 
 #include <algorithm>
 

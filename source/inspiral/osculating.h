@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gsf/physics/worldline.h>
+#include <gsf/physics/orbits/worldline.h>
 
 namespace gsf
 {

@@ -3,7 +3,7 @@
 #include <gsf/base/exceptions.h>
 #include <gsf/base/fourier.h>
 #include <gsf/base/text.h>
-#include <gsf/physics/geodesic.h>
+#include <gsf/physics/orbits/geodesic.h>
 
 #include <algorithm>
 #include <set>

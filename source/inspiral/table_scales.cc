@@ -1,6 +1,6 @@
 #include "inspiral/table_scales.h"
 
-#include <gsf/physics/geodesic.h>
+#include <gsf/physics/orbits/geodesic.h>
 
 #include "inspiral/osculating.h"
 

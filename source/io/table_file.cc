@@ -1,4 +1,4 @@
-#include "io/hdf5_arrays.h"
+#include "io/hdf5/hdf5_arrays.h"
 
 #include <gsf/base/exceptions.h>
 #include <gsf/base/text.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/json.h"
+#include "io/output/json.h"
 
 #include <gsf/inspiral/force_table.h>
 

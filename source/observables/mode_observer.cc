@@ -1,6 +1,6 @@
 #include <gsf/base/fourier.h>
 #include <gsf/observables/mode_observer.h>
-#include <gsf/physics/field_equations.h>
+#include <gsf/physics/fields/field_equations.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 
 #include <gsf/observables/results.h>
 
-#include "physics/passage.h"
+#include "physics/orbits/passage.h"
 
 #include <span>
 

@@ -1,4 +1,4 @@
-#include <gsf/discretization/domain.h>
+#include <gsf/discretization/quadratic/domain.h>
 #include <gsf/observables/element_rates.h>
 #include <gsf/observables/force_sum.h>
 

@@ -1,10 +1,10 @@
 // The two solvers of l >= 2 on the quadratic map.
-#include <gsf/solvers/frequency_domain.h>
+#include <gsf/solvers/stationary/frequency_domain.h>
 
-#include "solvers/quadratic_plan.h"
+#include "solvers/evolution/stability.h"
+#include "solvers/planning/quadratic_plan.h"
 #include "solvers/solver.h"
-#include "solvers/stability.h"
-#include "solvers/stationary_rounding.h"
+#include "solvers/stationary/stationary_rounding.h"
 
 namespace gsf
 {

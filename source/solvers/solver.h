@@ -1,9 +1,9 @@
 #pragma once
 
 #include <gsf/base/simd.h>
-#include <gsf/solvers/settling.h>
+#include <gsf/solvers/evolution/settling.h>
 
-#include "solvers/goal.h"
+#include "solvers/planning/goal.h"
 
 #include <span>
 

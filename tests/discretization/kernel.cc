@@ -1,13 +1,13 @@
 #include "../helpers.h"
 
-#include <gsf/discretization/assembled_operator.h>
 #include <gsf/discretization/kernel.h>
-#include <gsf/discretization/modal_filter.h>
-#include <gsf/solvers/source.h>
-#include <gsf/solvers/time_steppers.h>
+#include <gsf/discretization/quadratic/assembled_operator.h>
+#include <gsf/discretization/quadratic/modal_filter.h>
+#include <gsf/solvers/evolution/time_steppers.h>
+#include <gsf/solvers/sources/source.h>
 
 #include "discretization/flux_assembler.h"
-#include "discretization/scaling_table.h"
+#include "discretization/scaling/scaling_table.h"
 
 using namespace gsf;
 using namespace gsf::tests;

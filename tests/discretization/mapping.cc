@@ -1,6 +1,6 @@
 #include <gsf/discretization/mesh.h>
 
-#include "discretization/scaling_mapping.h"
+#include "discretization/scaling/scaling_mapping.h"
 
 #include <gtest/gtest.h>
 

@@ -1,13 +1,13 @@
 #include "../helpers.h"
 
 #include "engine/cross_checks.h"
-#include "engine/task_farm.h"
+#include "parallel/task_farm.h"
 
-#include <gsf/driver/mode_store.h>
-#include <gsf/driver/orbit_run.h>
-#include <gsf/io/mode_archive.h>
-#include <gsf/io/progress.h>
-#include <gsf/io/run_folder.h>
+#include <gsf/compat/mode_store.h>
+#include <gsf/compat/orbit_run.h>
+#include <gsf/driver/progress.h>
+#include <gsf/io/checkpoint/mode_archive.h>
+#include <gsf/io/checkpoint/run_folder.h>
 
 #include <mpi.h>
 #include <unistd.h>

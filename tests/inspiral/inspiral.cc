@@ -3,7 +3,7 @@
 #include <gsf/inspiral/strain.h>
 #include <gsf/io/table_file.h>
 #include <gsf/observables/element_rates.h>
-#include <gsf/physics/geodesic.h>
+#include <gsf/physics/orbits/geodesic.h>
 
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta4.hpp>

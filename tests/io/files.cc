@@ -1,8 +1,8 @@
 #include "../helpers.h"
 
-#include <gsf/io/hdf5.h>
-#include <gsf/io/mode_archive.h>
-#include <gsf/io/picture.h>
+#include <gsf/io/checkpoint/mode_archive.h>
+#include <gsf/io/hdf5/hdf5.h>
+#include <gsf/io/output/picture.h>
 
 #include <fcntl.h>
 #include <hdf5.h>

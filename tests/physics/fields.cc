@@ -1,8 +1,8 @@
 #include "../helpers.h"
 
 #include <gsf/observables/mode_sum.h>
-#include <gsf/physics/field_equations.h>
-#include <gsf/physics/jumps.h>
+#include <gsf/physics/fields/field_equations.h>
+#include <gsf/physics/fields/jumps.h>
 
 #include <boost/math/special_functions/spherical_harmonic.hpp>
 

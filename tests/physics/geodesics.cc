@@ -1,7 +1,7 @@
 #include "../helpers.h"
 
 #include <gsf/engine/solve.h>
-#include <gsf/physics/open_geodesic.h>
+#include <gsf/physics/orbits/open_geodesic.h>
 
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/special_functions/ellint_1.hpp>

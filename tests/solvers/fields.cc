@@ -1,7 +1,7 @@
 #include "../helpers.h"
 
 #include <gsf/base/fourier.h>
-#include <gsf/physics/jumps.h>
+#include <gsf/physics/fields/jumps.h>
 
 using namespace gsf;
 using namespace gsf::tests;

@@ -1,7 +1,7 @@
 #include "../helpers.h"
 
 #include <gsf/discretization/kernel.h>
-#include <gsf/solvers/frequency_domain.h>
+#include <gsf/solvers/stationary/frequency_domain.h>
 
 using namespace gsf;
 using namespace gsf::tests;

@@ -1,12 +1,12 @@
-#include "solvers/harmonic_sum.h"
+#include "solvers/harmonics/harmonic_sum.h"
 
 #include "../helpers.h"
 
 #include <gsf/base/fourier.h>
-#include <gsf/physics/jumps.h>
-#include <gsf/solvers/radial_basis.h>
+#include <gsf/compat/radial_basis.h>
+#include <gsf/physics/fields/jumps.h>
 
-#include "solvers/radial_sweep.h"
+#include "solvers/harmonics/radial_sweep.h"
 
 using namespace gsf;
 using namespace gsf::tests;

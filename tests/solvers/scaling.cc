@@ -1,6 +1,6 @@
 #include "../helpers.h"
 
-#include "physics/clock.h"
+#include "physics/orbits/clock.h"
 
 using namespace gsf;
 using namespace gsf::tests;

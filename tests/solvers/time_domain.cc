@@ -1,8 +1,8 @@
 #include "../helpers.h"
 
 #include <gsf/engine/solve.h>
-#include <gsf/physics/field_equations.h>
-#include <gsf/solvers/time_domain.h>
+#include <gsf/physics/fields/field_equations.h>
+#include <gsf/solvers/evolution/time_domain.h>
 
 using namespace gsf;
 using namespace gsf::tests;

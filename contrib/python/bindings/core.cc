@@ -3,9 +3,9 @@
 #include "long_call.h"
 
 #include <gsf/engine/invariants.h>
-#include <gsf/io/modes_file.h>
-#include <gsf/io/parameters.h>
-#include <gsf/io/run_folder.h>
+#include <gsf/io/checkpoint/run_folder.h>
+#include <gsf/io/input/parameters.h>
+#include <gsf/io/output/modes_file.h>
 #include <gsf/io/version.h>
 
 #include <pybind11/stl.h>

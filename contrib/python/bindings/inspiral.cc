@@ -1,6 +1,6 @@
-#include <gsf/io/inspiral_run.h>
-#include <gsf/io/output_directory.h>
+#include <gsf/io/output/output_directory.h>
 #include <gsf/io/table_file.h>
+#include <gsf/jobs/inspiral/inspiral_run.h>
 
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>

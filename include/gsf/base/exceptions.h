@@ -7,7 +7,7 @@ namespace gsf
 {
   /// Every object file that includes a header of gsf holds this text, by which a plugin library
   /// that was built for another version is refused.
-  [[gnu::used, gnu::retain]] static constexpr char interface_mark[] = "gsf interface 0.3;";
+  [[gnu::used, gnu::retain]] static constexpr char interface_mark[] = "gsf interface 0.4;";
 
   /// The user asked for something impossible. The program exits with status 2.
   class InputError : public std::runtime_error

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gsf/discretization/coefficient_table.h>
 #include <gsf/discretization/forcing.h>
+#include <gsf/discretization/quadratic/coefficient_table.h>
 
 namespace gsf
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gsf/discretization/ale_mapping.h>
-#include <gsf/discretization/grid.h>
+#include <gsf/discretization/quadratic/ale_mapping.h>
+#include <gsf/discretization/quadratic/grid.h>
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_dgq.h>

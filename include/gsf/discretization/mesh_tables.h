@@ -1,7 +1,7 @@
 #pragma once
 
 #include <gsf/base/dense.h>
-#include <gsf/discretization/grid.h>
+#include <gsf/discretization/quadratic/grid.h>
 
 namespace gsf
 {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <gsf/base/simd.h>
-#include <gsf/discretization/domain.h>
-#include <gsf/physics/field_equations.h>
+#include <gsf/discretization/quadratic/domain.h>
+#include <gsf/physics/fields/field_equations.h>
 
 /*
  * The first-order system and its numerical flux, point by point. The kernel, the assembled

@@ -2,7 +2,7 @@
 
 #include <gsf/engine/settings.h>
 #include <gsf/solvers/mode_solution.h>
-#include <gsf/solvers/resolution.h>
+#include <gsf/solvers/planning/resolution.h>
 
 namespace gsf
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gsf/engine/inspiral_settings.h>
-#include <gsf/physics/orbit_specification.h>
+#include <gsf/inspiral/options.h>
+#include <gsf/physics/orbits/orbit_specification.h>
 #include <gsf/solvers/options.h>
 
 #include <filesystem>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gsf/engine/inspiral_settings.h>
 #include <gsf/inspiral/force_table.h>
+#include <gsf/inspiral/options.h>
 
 namespace gsf
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <gsf/inspiral/chebyshev_surface.h>
-#include <gsf/physics/worldline.h>
+#include <gsf/physics/orbits/worldline.h>
 
 namespace gsf
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gsf/physics/harmonics.h>
-#include <gsf/physics/worldline.h>
+#include <gsf/physics/fields/harmonics.h>
+#include <gsf/physics/orbits/worldline.h>
 
 namespace gsf
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <gsf/observables/force.h>
-#include <gsf/physics/puncture.h>
+#include <gsf/physics/fields/puncture.h>
 #include <gsf/solvers/mode_solution.h>
 
 namespace gsf

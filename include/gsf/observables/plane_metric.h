@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gsf/discretization/domain.h>
+#include <gsf/discretization/quadratic/domain.h>
 #include <gsf/solvers/mode_solution.h>
 
 #include <functional>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <gsf/observables/results.h>
-#include <gsf/physics/static_multipoles.h>
+#include <gsf/physics/fields/static_multipoles.h>
 
 namespace gsf
 {

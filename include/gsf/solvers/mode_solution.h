@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gsf/physics/fields.h>
+#include <gsf/physics/fields/fields.h>
 
 #include <map>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gsf/physics/static_multipoles.h>
-#include <gsf/solvers/resolution.h>
+#include <gsf/physics/fields/static_multipoles.h>
+#include <gsf/solvers/planning/resolution.h>
 
 namespace gsf
 {

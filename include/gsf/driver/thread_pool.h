@@ -1,1 +1,0 @@
-#include <gsf/engine/thread_pool.h>

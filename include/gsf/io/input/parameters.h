@@ -1,0 +1,30 @@
+#pragma once
+
+#include <gsf/io/input/input_file.h>
+#include <gsf/io/input/keys.h>
+
+namespace gsf
+{
+  /// Read a parameter file. Each override is "Section/Key=value" or "Key=value". Throws InputError.
+  Settings
+  read_settings(const std::filesystem::path &file, const std::vector<std::string> &overrides = {});
+
+  /// The same from statements. An override replaces a statement of the file.
+  Settings
+  make_settings(const std::string              &file_name,
+                const std::vector<Assignment>  &assignments,
+                const std::vector<std::string> &overrides = {});
+
+  /// The values of the keys of @p scope, one per line.
+  std::string
+  fingerprint(const Settings &settings, Key::Scope scope);
+
+  /// A parameter file with all keys and their help. Keys that are not in @p values get their
+  /// default.
+  std::string
+  parameter_file_text(const std::map<std::string, std::string> &values = {});
+
+  /// doc/parameters.md
+  std::string
+  parameter_manual();
+} // namespace gsf

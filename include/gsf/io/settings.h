@@ -1,1 +1,0 @@
-#include <gsf/engine/settings.h>

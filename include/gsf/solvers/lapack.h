@@ -1,1 +1,0 @@
-#include <gsf/base/lapack.h>

@@ -1,0 +1,196 @@
+#include <gsf/io/files.h>
+#include <gsf/io/input/parameters.h>
+#include <gsf/io/output/output_directory.h>
+#include <gsf/io/version.h>
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+namespace gsf
+{
+  namespace
+  {
+    namespace fs = std::filesystem;
+
+    constexpr const char *identity_file = "identity.txt";
+
+    /// The summary is first: it is what marks a run as finished.
+    constexpr std::array result_files{"summary.json", "sweep.tsv",     "modes.h5",
+                                      "plane.vtu",    "timing.tsv",    "parameters.prm",
+                                      "inspiral.h5",  "force_table.h5"};
+
+    constexpr std::string_view old_grids_line = "grids = of version 0.2.0\n";
+
+    std::string
+    format_line(const int version)
+    {
+      return "format_version = " + std::to_string(version) + "\n";
+    }
+
+    /// The identity file, less the lines about versions.
+    struct StoredIdentity
+    {
+      std::string keys;
+      bool        has_old_grids = false;
+    };
+
+    std::optional<StoredIdentity>
+    read_identity(const fs::path &path)
+    {
+      const auto text = read_file(path / identity_file);
+      if (!text)
+        return std::nullopt;
+      const std::string current = format_line(format_version);
+      for (const std::string &head :
+           {format_line(1), current + std::string(old_grids_line), current})
+        if (text->starts_with(head))
+          return StoredIdentity{text->substr(head.size()), head != current};
+      return StoredIdentity{*text};
+    }
+
+    /// The identity file holds this, and then the keys that only the results depend on.
+    std::string
+    solutions_identity(const Settings &settings)
+    {
+      // Each orbit of a sweep guards a folder of its own.
+      return (settings.orbits.size() > 1 ? "sweep\n" : fingerprint(settings, Key::solutions)) +
+             "--\n";
+    }
+
+    /// Those that a killed run has left.
+    void
+    remove_partial_files(const fs::path &folder)
+    {
+      std::error_code ignored;
+      for (const fs::path &file : fs::directory_iterator(folder, ignored))
+        if (const std::string name = file.filename().string();
+            name.ends_with(".partial") &&
+            (folder.filename() == "checkpoint" || name.starts_with(identity_file) ||
+             std::ranges::any_of(result_files,
+                                 [&](const char *own) { return name.starts_with(own); })))
+          remove(file, ignored);
+    }
+
+    bool
+    holds_results(const fs::path &path)
+    {
+      return std::ranges::any_of(result_files, [&](const char *name) {
+        std::error_code ignored;
+        return exists(path / name, ignored);
+      });
+    }
+
+    bool
+    holds_other_solutions(const Settings &settings)
+    {
+      const auto stored = read_identity(settings.directory);
+      return stored ? !stored->keys.starts_with(solutions_identity(settings))
+                    : holds_results(settings.directory);
+    }
+  } // namespace
+
+  void
+  OutputDirectory::check(const Settings &settings)
+  {
+    if (holds_other_solutions(settings))
+      throw settings.error({"Output/Directory"},
+                           "The folder '" + settings.directory.string() +
+                             "' holds results of other parameters. Choose another Directory, or "
+                             "pass --replace to move them aside.");
+  }
+
+  bool
+  OutputDirectory::has_old_grids(const Settings &settings)
+  {
+    const auto stored = read_identity(settings.directory);
+    return stored && stored->has_old_grids && settings.orbits.size() == 1 &&
+           stored->keys.starts_with(solutions_identity(settings));
+  }
+
+  void
+  OutputDirectory::confirm() const
+  {
+    if (read_file(path / identity_file) != identity)
+      throw std::runtime_error("The folder '" + path.string() +
+                               "' has been emptied, or taken by another run.");
+  }
+
+  OutputDirectory::OutputDirectory(const Settings &settings, const bool replace)
+    : path(settings.directory)
+  {
+    const auto unwritable = [&](const std::string &cause) {
+      return settings.error({"Output/Directory"}, "The output folder '" + path.string() +
+                                                    "' cannot be written: " + cause);
+    };
+    try
+      {
+        try
+          {
+            claim(settings, replace);
+          }
+        catch (...)
+          {
+            close(lock);
+            throw;
+          }
+      }
+    catch (const InputError &)
+      {
+        throw;
+      }
+    catch (const fs::filesystem_error &error)
+      {
+        throw unwritable(error.code().message() + ".");
+      }
+    catch (const std::runtime_error &error)
+      {
+        throw unwritable(error.what());
+      }
+  }
+
+  void
+  OutputDirectory::claim(const Settings &settings, const bool replace)
+  {
+    create_directories(path);
+    // Some cluster file systems have no locks; only a lock that is held refuses the run.
+    lock = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    if (flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+      throw settings.error({"Output/Directory"},
+                           "Another run is using the folder '" + path.string() + "'.");
+    if (!replace)
+      check(settings);
+
+    const std::string keys =
+      solutions_identity(settings) + fingerprint(settings, Key::results) +
+      (settings.orbits.size() > 1 ? fingerprint(settings, Key::solutions) : "");
+    const bool other_solutions = holds_other_solutions(settings);
+    identity                   = format_line(format_version) +
+               std::string(has_old_grids(settings) ? old_grids_line : "") + keys;
+    if (read_identity(path).value_or(StoredIdentity()).keys != keys &&
+        (other_solutions || holds_results(path)))
+      {
+        unsigned int number = 1;
+        while (exists(path / "superseded" / std::to_string(number)))
+          ++number;
+        superseded = path / "superseded" / std::to_string(number);
+        create_directories(*superseded);
+        std::vector<const char *> names(result_files.begin(), result_files.end());
+        if (other_solutions)
+          names.insert(names.end(), {"checkpoint", "orbits", identity_file});
+        for (const char *name : names)
+          if (exists(path / name))
+            rename(path / name, *superseded / name);
+      }
+    remove_partial_files(path);
+    remove_partial_files(path / "checkpoint");
+    write_file(path / identity_file, identity);
+  }
+
+  OutputDirectory::~OutputDirectory()
+  {
+    close(lock);
+  }
+} // namespace gsf

@@ -1,0 +1,75 @@
+#pragma once
+
+#include "base/byte_stream.h"
+
+#include <gsf/engine/solve.h>
+
+#include <utility>
+
+namespace gsf
+{
+  /// Makes a monitor that of this thread, for as long as it lives.
+  class MonitorScope
+  {
+  public:
+    explicit MonitorScope(WorkMonitor *const monitor)
+      : previous(std::exchange(WorkMonitor::current, monitor))
+    {
+    }
+
+    MonitorScope(const MonitorScope &) = delete;
+
+    ~MonitorScope()
+    {
+      WorkMonitor::current = previous;
+    }
+
+  private:
+    WorkMonitor *const previous;
+  };
+
+  /// Run @p body, and return what it throws.
+  template <typename Body>
+  std::optional<Failure>
+  attempt(const Body &body) noexcept
+  {
+    try
+      {
+        body();
+        return std::nullopt;
+      }
+    catch (const Interrupted &)
+      {
+        return Failure{Failure::interrupted, ""};
+      }
+    catch (const InputError &error)
+      {
+        return Failure{Failure::bad_input, error.what()};
+      }
+    catch (const std::bad_alloc &)
+      {
+        return Failure{Failure::run_failed, "The memory has run out."};
+      }
+    catch (const std::exception &error)
+      {
+        return Failure{Failure::run_failed, error.what()};
+      }
+    catch (...)
+      {
+        return Failure{Failure::run_failed, "An exception of unknown type was thrown."};
+      }
+  }
+
+  inline std::string
+  encode(const Failure &failure)
+  {
+    return ByteWriter()(int(failure.kind), failure.message).bytes;
+  }
+
+  inline Failure
+  decode_failure(const std::string &bytes)
+  {
+    ByteReader reader{bytes};
+    return {Failure::Kind(reader.next<int>()), reader.next<std::string>()};
+  }
+} // namespace gsf

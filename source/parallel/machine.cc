@@ -1,0 +1,86 @@
+#include "parallel/machine.h"
+
+#include <dlfcn.h>
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <experimental/simd>
+#include <mutex>
+
+namespace gsf
+{
+  namespace
+  {
+    /// What probe_seconds() takes on the machine of doc/speed.md, to which the costs are fitted.
+    /// To refit it, multiply it by the "machine factor" that `gsf_solver --dry-run` prints there.
+    constexpr double reference_seconds = 1e-4;
+
+    /// Small matrices applied to SIMD packs, as in the kernel, on a fixed count of numbers.
+    double
+    probe_seconds()
+    {
+      using Pack                  = std::experimental::native_simd<double>;
+      constexpr std::size_t     n = 12, n_numbers = 32768;
+      static volatile double    entry = 1. / n;
+      std::array<double, n * n> matrix{};
+      std::array<Pack, n>       values{}, result{};
+      for (double &value : matrix)
+        value = entry;
+      values.fill(Pack(1.));
+
+      const auto start = std::chrono::steady_clock::now();
+      for (std::size_t pass = 0; pass < n_numbers / Pack::size(); ++pass)
+        {
+          result.fill(Pack(0.));
+          for (std::size_t j = 0; j < n; ++j)
+            for (std::size_t i = 0; i < n; ++i)
+              result[i] += matrix[j * n + i] * values[j];
+          values = result;
+        }
+      entry = reduce(values[0]) / double(n * Pack::size());
+      return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    }
+
+    /// Returns the count before; does nothing with another BLAS.
+    int
+    exchange_blas_threads(const int count)
+    {
+      void *const get = dlsym(RTLD_DEFAULT, "openblas_get_num_threads");
+      void *const set = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
+      if (get == nullptr || set == nullptr)
+        return count;
+      const int before = reinterpret_cast<int (*)()>(get)();
+      if (before != count)
+        reinterpret_cast<void (*)(int)>(set)(count);
+      return before;
+    }
+
+    std::mutex blas_mutex;
+    int        n_blas_users = 0, callers_blas_threads = 1;
+  } // namespace
+
+  double
+  machine_slowness()
+  {
+    // Other load only ever adds time.
+    static const double slowness =
+      std::min({probe_seconds(), probe_seconds(), probe_seconds(), probe_seconds()}) /
+      reference_seconds;
+    return slowness;
+  }
+
+  SerialBlas::SerialBlas()
+  {
+    const std::scoped_lock lock(blas_mutex);
+    if (n_blas_users++ == 0)
+      callers_blas_threads = exchange_blas_threads(1);
+  }
+
+  SerialBlas::~SerialBlas()
+  {
+    const std::scoped_lock lock(blas_mutex);
+    if (--n_blas_users == 0)
+      exchange_blas_threads(callers_blas_threads);
+  }
+} // namespace gsf

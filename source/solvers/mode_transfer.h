@@ -1,0 +1,54 @@
+#pragma once
+
+#include <gsf/solvers/mode_solution.h>
+
+#include "base/byte_stream.h"
+
+namespace gsf
+{
+  /// Checkpoints hold this layout too. Those of format 1 end before the profile's times.
+  template <typename Stream, typename Solution>
+  void
+  transfer(Stream &stream, Solution &s, const bool is_format_1 = false)
+  {
+    stream(s.mode.l, s.mode.m, s.retarded_time_offset, s.alpha);
+    stream(s.record.degree, s.record.n_elements, s.record.time_step, s.record.end_time,
+           s.record.cpu_seconds);
+    for (auto &error : s.transient)
+      stream(error);
+
+    const auto fields = s.mode.fields();
+    for (auto &sample : stream.sized(s.steady))
+      {
+        stream(sample.strain, sample.horizon);
+        for (const unsigned int i : fields)
+          stream(sample.at_particle.value[i], sample.at_particle.d_t[i], sample.at_particle.d_x[i]);
+      }
+    for (auto &point : stream.sized(s.history))
+      {
+        stream(point.sample, point.time, point.ramp, point.strain);
+        for (const unsigned int i : fields)
+          stream(point.retarded[i]);
+      }
+    for (auto &point : stream.sized(s.profile))
+      {
+        stream(point.coordinate, point.radius);
+        for (const unsigned int i : fields)
+          stream(point.retarded[i]);
+      }
+    if (is_format_1)
+      return;
+    for (auto &point : s.profile)
+      stream(point.time);
+    stream(s.series);
+  }
+
+  template <typename Stream, typename Task>
+  void
+  transfer_task(Stream &stream, Task &task)
+  {
+    stream(task.orbit, task.level, task.cost);
+    for (auto &mode : stream.sized(task.modes))
+      stream(mode.l, mode.m);
+  }
+} // namespace gsf
