@@ -2,6 +2,8 @@
 
 #include <filesystem>
 #include <optional>
+#include <utility>
+#include <vector>
 
 // The sections Inspiral, Waveform and Force table of a parameter file.
 namespace gsf
@@ -9,7 +11,21 @@ namespace gsf
   enum class InspiralEquations
   {
     averaged,
-    osculating
+    osculating,
+    self_consistent
+  };
+
+  enum class InspiralEnd
+  {
+    separatrix,
+    ringdown
+  };
+
+  /// A length of the distant observer's time, in M or in seconds.
+  struct TimeSpan
+  {
+    double value      = 0;
+    bool   in_seconds = false;
   };
 
   struct InspiralOptions
@@ -25,6 +41,14 @@ namespace gsf
     /// Empty for the table that comes with the program.
     std::filesystem::path table;
     int                   n_trajectory_samples = 1000;
+
+    /// In place of the duration, and of the starting p.
+    std::optional<TimeSpan> observer_duration{}, time_to_plunge{};
+
+    /// chi and phi at the start.
+    double radial_phase = 0, azimuthal_phase = 0;
+
+    InspiralEnd end = InspiralEnd::separatrix;
   };
 
   struct WaveformOptions
@@ -37,6 +61,19 @@ namespace gsf
 
     /// Of the hole in solar masses, and to the observer in megaparsecs.
     std::optional<double> mass, distance;
+
+    /// psi, in radians: h+ - i hx is multiplied by exp(2 i psi).
+    double polarization_angle = 0;
+
+    /// The samples are cut to this length, or padded with zeros.
+    std::optional<TimeSpan> length{};
+
+    /// The (l, m >= 0) that go into the strain, each with its -m. Empty for all up to maximum_l.
+    std::vector<std::pair<int, int>> modes{};
+    std::optional<int>               maximum_l{};
+
+    /// What the dropping of weak harmonics may cost.
+    double mismatch = 0;
   };
 
   struct ForceTableOptions
