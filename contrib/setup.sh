@@ -13,7 +13,7 @@ case $action in
 esac
 
 for_tests=()
-[[ $action == build ]] || for_tests=(python3-mpi4py python3-pandas python3-pip python3-venv)
+[[ $action == build ]] || for_tests=(python3-astropy python3-mpi4py python3-pandas python3-pip python3-venv)
 
 missing=()
 for package in ca-certificates cmake dpkg-dev file g++ git libdeal.ii-dev libgtest-dev \

@@ -1,4 +1,5 @@
 // gsf._core: the library's calls, as thin as can be. The package's Python gives them their form.
+#include "arrays.h"
 #include "bindings.h"
 #include "long_call.h"
 
@@ -217,10 +218,10 @@ namespace gsf::python
 
   PYBIND11_MODULE(_core, module)
   {
+    check_round_trip();
     start_hdf5();
     py::register_local_exception_translator(translate);
-    py::module_::import("atexit").attr("register")(
-      py::cpp_function([] { unfinished_calls.clear(); }));
+    py::module_::import("atexit").attr("register")(py::cpp_function(end_long_calls));
     module.attr("version") = version();
     bind_solver(module);
     bind_inspiral(module);

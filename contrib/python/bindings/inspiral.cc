@@ -2,10 +2,9 @@
 #include <gsf/io/table_file.h>
 #include <gsf/jobs/inspiral/inspiral_run.h>
 
-#include <pybind11/complex.h>
-#include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
+#include "arrays.h"
 #include "bindings.h"
 #include "long_call.h"
 
@@ -13,20 +12,7 @@ namespace gsf::python
 {
   namespace
   {
-    using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
-
-    std::vector<double>
-    numbers_of(const Array &array)
-    {
-      return {array.data(), array.data() + array.size()};
-    }
-
-    template <typename Number>
-    py::array_t<Number>
-    array_of(const std::vector<Number> &numbers)
-    {
-      return py::array_t<Number>(py::ssize_t(numbers.size()), numbers.data());
-    }
+    using Array = py::object;
 
     /// A long call that gives numbers, as a flat array.
     template <typename Work>

@@ -4,8 +4,10 @@
 
 #include <pybind11/pybind11.h>
 
-#include <future>
-#include <list>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
 
 namespace gsf::python
 {
@@ -37,49 +39,26 @@ namespace gsf::python
     std::optional<ProgressReport> progress;
   };
 
-  /// The calls that were cancelled in a stage that cannot stop at once. The interpreter lock guards
-  /// the list, and clearing it waits for them.
-  inline std::list<std::shared_future<void>> unfinished_calls;
-
   /**
-   * Run @p work on a thread of its own, without the interpreter lock. This thread meanwhile serves
-   * Python's signals and calls @p progress, which may be None. @p work must own all that it uses,
-   * and no Python object.
+   * Run @p work on a thread of its own, without the interpreter lock. This thread meanwhile calls
+   * @p progress, which may be None, and stops the work on Ctrl-C or when Python exits. @p work must
+   * own all that it uses, and no Python object.
    */
+  void
+  run_beside_python(const py::object &progress, std::function<void(CallState &)> work);
+
+  /// The same for work that returns a value.
   template <typename Work>
   auto
   long_call(const py::object &progress, Work work)
   {
-    using namespace std::chrono_literals;
-    const auto state = std::make_shared<CallState>();
-    const auto value = std::make_shared<std::optional<decltype(work(*state))>>();
-    const std::shared_future<void> call =
-      std::async(std::launch::async, [state, value, work = std::move(work)] {
-        WorkMonitor::current = &state->monitor;
-        value->emplace(work(*state));
-      });
-    const auto ends_within = [&](const std::chrono::milliseconds patience) {
-      const py::gil_scoped_release unlocked;
-      return call.wait_for(patience) == std::future_status::ready;
-    };
-    try
-      {
-        while (!ends_within(50ms))
-          {
-            if (PyErr_CheckSignals() != 0)
-              throw py::error_already_set();
-            if (const ProgressReport report = state->latest(); !progress.is_none())
-              progress(report.stage, report.fraction_done, report.seconds_left);
-          }
-      }
-    catch (const std::exception &)
-      {
-        state->monitor.cancelled = true;
-        if (!ends_within(600ms))
-          unfinished_calls.push_back(call);
-        throw;
-      }
-    call.get();
+    const auto value = std::make_shared<std::optional<std::invoke_result_t<Work, CallState &>>>();
+    run_beside_python(
+      progress, [value, work = std::move(work)](CallState &state) { value->emplace(work(state)); });
     return std::move(value->value());
   }
+
+  /// For Python's atexit: stop the calls of daemon threads, and wait for all work to end.
+  void
+  end_long_calls();
 } // namespace gsf::python

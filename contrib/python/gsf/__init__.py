@@ -8,13 +8,14 @@ waveform is per mu. The orbit is r = p / (1 + e cos chi) in the equatorial plane
 t = phi = chi = 0 at periastron. doc/python.md is the manual, and doc/conventions.md has the rest.
 """
 
-from .calls import ConvergenceWarning, solve, sweep
+from .calls import solve, sweep
+from .exceptions import ConvergenceWarning, InterpolationWarning
 from .folders import load
 from .force_table import ForceTable
 from .inspirals import Inspiral, Trajectory, Waveform, inspiral
 from .invariants import isco_shift, periastron_advance
 from .keywords import keywords
-from .result import Estimate, InterpolationWarning, Result
+from .result import Estimate, Result
 
 __all__ = ["ConvergenceWarning", "Estimate", "ForceTable", "Inspiral", "InterpolationWarning",
            "Result", "Trajectory", "Waveform", "inspiral", "isco_shift", "keywords", "load",

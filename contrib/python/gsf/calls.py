@@ -4,15 +4,13 @@ import json
 import warnings
 from typing import Any, Optional
 
+from .exceptions import ConvergenceWarning
+from .files import PathLike
 from .folders import load_orbit
-from .keywords import PathLike, make_settings
+from .keywords import make_settings
 from .library import core
 from .progress import Progress, shown
 from .result import Result, from_image
-
-
-class ConvergenceWarning(UserWarning):
-    """A run has missed its tolerance or failed a check, or a sweep has skipped an orbit."""
 
 
 def require_geodesics(settings: Any) -> None:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, Optional
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .keywords import PathLike
+from .files import PathLike
 from .library import core
-from .series import Reals, as_reals
+from .units import Reals, as_reals
 
 FLUXES = ("energy_infinity", "energy_horizon", "angular_momentum_infinity",
           "angular_momentum_horizon")
@@ -39,7 +39,8 @@ class ForceTable:
     @staticmethod
     def _evaluate(method: Any, width: int, p: ArrayLike, e: ArrayLike,
                   chi: ArrayLike = 0.) -> Reals:
-        arrays = np.broadcast_arrays(as_reals(p, "p"), as_reals(e, "e"), as_reals(chi, "chi"))
+        arrays = np.broadcast_arrays(as_reals(p, "p", "M"), as_reals(e, "e"),
+                                     as_reals(chi, "chi", "rad"))
         rows = method(*(array.ravel() for array in arrays)).reshape(*arrays[0].shape, width)
         values: Reals = np.moveaxis(rows, -1, 0)
         return values

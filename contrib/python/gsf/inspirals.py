@@ -7,10 +7,11 @@ from typing import Any, Callable, NamedTuple, Optional
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .keywords import PathLike, make_settings
+from .files import PathLike
+from .keywords import make_settings
 from .library import core
 from .progress import Progress, shown
-from .series import Complexes, Reals, as_reals
+from .units import Complexes, Reals, as_reals
 
 
 class Trajectory(NamedTuple):
@@ -82,7 +83,7 @@ class Inspiral:
 
     def at(self, time: ArrayLike, progress: Progress = True) -> Trajectory:
         """At any values of the force's t, in M, from 0 to the end; fastest if they rise."""
-        times = as_reals(time, "time")
+        times = as_reals(time, "time", "M")
         with shown(progress) as callback:
             rows = self._run().points(times.ravel(), callback)
         return Trajectory(*np.moveaxis(rows.reshape(*times.shape, len(Trajectory._fields)), -1, 0))
@@ -97,7 +98,7 @@ class Inspiral:
 
         The units are those of `Waveform`. It is fastest if the times rise.
         """
-        times = as_reals(time, "time")
+        times = as_reals(time, "time", self.time_unit)
         with shown(progress) as callback:
             values: Complexes = self._run().strain(times.ravel(), callback)
         return values.reshape(times.shape)

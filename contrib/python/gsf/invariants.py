@@ -3,10 +3,11 @@
 import warnings
 from typing import Any
 
-from .calls import ConvergenceWarning
+from .exceptions import ConvergenceWarning
 from .library import core
 from .progress import Progress, shown
 from .result import Estimate, estimate
+from .units import bare
 
 
 def judged(name: str, pair: Any, tolerance: float) -> Estimate:
@@ -22,6 +23,7 @@ def periastron_advance(x: float, tolerance: float = 1e-4, progress: Progress = T
 
     x = ((M + mu) Omega_phi)^(2/3) is from 1e-4 to 1/6, and the `tolerance` is relative.
     """
+    x, tolerance = bare(x, "x"), bare(tolerance, "tolerance")
     with shown(progress) as callback:
         return judged("rho", core().periastron_advance(x, tolerance, callback), tolerance)
 
@@ -31,5 +33,6 @@ def isco_shift(tolerance: float = 1e-4, progress: Progress = True) -> Estimate:
 
     That is the frequency of the innermost stable circular orbit. C = 3 rho(1/6) / 2.
     """
+    tolerance = bare(tolerance, "tolerance")
     with shown(progress) as callback:
         return judged("the shift", core().isco_shift(tolerance, callback), tolerance)

@@ -5,16 +5,19 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple, Optional, Union
+from typing import Any, NamedTuple, Optional
 
 import numpy as np
 
+from .files import PathLike
 from .library import core
-
-PathLike = Union[str, "os.PathLike[str]"]
+from .units import bare, carries_unit
 
 SHORT_NAMES = {"p": "semi_latus_rectum", "e": "eccentricity", "v": "speed_at_infinity",
                "b": "impact_parameter"}
+#: The keys that have a physical unit. Other lengths and times are in M, to which nothing converts.
+UNITS = {"Polar angle": "rad", "Azimuth": "rad", "Mass": "solMass", "Distance": "Mpc",
+         "Sampling interval": "s", "Duration": "s", "Time to plunge": "s"}
 
 
 class Key(NamedTuple):
@@ -54,8 +57,12 @@ def find_key(keyword: str) -> Key:
     return key
 
 
-def as_text(value: Any, separator: str = "; ") -> str:
+def as_text(value: Any, keyword: str, unit: str, separator: str = "; ") -> str:
     """A value as a parameter file spells it: `[(2, 2), (3, 1)]` is "2 2; 3 1"."""
+    if carries_unit(value):
+        # A bare duration is in M, so that one in seconds has to say so.
+        suffix = " s" if unit == "s" and "sampling" not in keyword else ""
+        return as_text(bare(value, keyword, unit), keyword, unit, separator) + suffix
     if isinstance(value, (np.ndarray, np.generic)):
         value = value.tolist()
     if isinstance(value, bool):
@@ -63,9 +70,10 @@ def as_text(value: Any, separator: str = "; ") -> str:
     if isinstance(value, os.PathLike):
         return str(os.fspath(value)).replace("$", "$$")
     if isinstance(value, Mapping):
-        return "; ".join(f"{name}: {as_text(entry)}" for name, entry in value.items())
+        return "; ".join(f"{name}: {as_text(entry, keyword, unit)}"
+                         for name, entry in value.items())
     if isinstance(value, Iterable) and not isinstance(value, (str, bytes)):
-        return separator.join(as_text(entry, " ") for entry in value)
+        return separator.join(as_text(entry, keyword, unit, " ") for entry in value)
     return str(value)
 
 
@@ -75,6 +83,11 @@ def make_settings(caller: str, file: Optional[PathLike], given: Mapping[str, Any
     for key, count in Counter(keys.values()).items():
         if count > 1:
             raise ValueError(f"{caller}: '{key.name}' is set twice.")
-    statements = [(key.section, key.name, as_text(given[keyword]), caller)
+    statements = [(key.section, key.name,
+                   as_text(given[keyword], keyword, UNITS.get(key.name, "")), caller)
                   for keyword, key in keys.items() if given[keyword] is not None]
-    return core().Settings(caller, None if file is None else os.fspath(file), statements)
+    settings = core().Settings(caller, None if file is None else os.fspath(file), statements)
+    for keyword, key in keys.items():
+        if UNITS.get(key.name) == "s" and not settings.values["Waveform/Mass"]:
+            bare(given[keyword], keyword, "M")
+    return settings

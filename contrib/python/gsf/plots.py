@@ -1,4 +1,4 @@
-"""The overview of each kind of run."""
+"""The overview of each kind of run. The results call this module, which does not import them."""
 
 import io
 import sys
@@ -9,9 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from .inspirals import Inspiral
-from .keywords import PathLike
-from .result import InterpolationWarning, Result
+from .exceptions import InterpolationWarning
+from .files import PathLike
 
 FORCE_LABELS = "$F^t$", "$F^r$", r"$F^\varphi$"
 DOTS_PER_INCH = 90
@@ -37,7 +36,7 @@ def finish(figure: Any, path: Optional[PathLike]) -> Any:
     return figure
 
 
-def plot_force(axes: Any, result: Result) -> None:
+def plot_force(axes: Any, result: Any) -> None:
     chi = np.linspace(0, 2 * np.pi, 401)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InterpolationWarning)
@@ -51,7 +50,7 @@ def plot_force(axes: Any, result: Result) -> None:
     axes.legend(fontsize=7, ncol=2)
 
 
-def plot_convergence(axes: Any, result: Result) -> None:
+def plot_convergence(axes: Any, result: Any) -> None:
     by_l: dict[int, Any] = {}
     for ell, m in result.modes:
         by_l[ell] = by_l.get(ell, 0) + result.mode(ell, m)["force"][:]
@@ -62,7 +61,7 @@ def plot_convergence(axes: Any, result: Result) -> None:
     axes.legend()
 
 
-def plot_waveform(axes: Any, result: Result, mode: tuple[int, int], time: Any) -> None:
+def plot_waveform(axes: Any, result: Any, mode: tuple[int, int], time: Any) -> None:
     strain = result.mode_waveform(*mode, time)
     axes.plot(time, strain.real, label="real part")
     axes.plot(time, np.abs(strain), "--", label="amplitude")
@@ -71,7 +70,7 @@ def plot_waveform(axes: Any, result: Result, mode: tuple[int, int], time: Any) -
     axes.legend(loc="lower right")
 
 
-def plot_profiles(axes: Any, result: Result, mode: tuple[int, int]) -> None:
+def plot_profiles(axes: Any, result: Any, mode: tuple[int, int]) -> None:
     group = result.mode(*mode)
     for field, values in zip(group["fields"], group["profile"][:].T):
         axes.loglog(group["profile_radius"][:], np.abs(values), label=rf"$\bar h^{{({field})}}$")
@@ -79,7 +78,7 @@ def plot_profiles(axes: Any, result: Result, mode: tuple[int, int]) -> None:
     axes.legend(fontsize=8, ncol=2)
 
 
-def orbit_overview(result: Result, mode: Optional[tuple[int, int]]) -> Any:
+def orbit_overview(result: Any, mode: Optional[tuple[int, int]]) -> Any:
     energy = "radiated" if result.is_open else "flux"
     mode = mode or max(result.modes, key=lambda pair: float(result.mode(*pair)[energy][0]))
     result.mode(*mode)
@@ -98,7 +97,7 @@ def orbit_overview(result: Result, mode: Optional[tuple[int, int]]) -> Any:
     return figure
 
 
-def plot_path(axes: Any, result: Result) -> None:
+def plot_path(axes: Any, result: Any) -> None:
     position = result.file["path/radius"][:] * np.exp(1j * result.file["path/phi"][:])
     reach = 5 * max(np.abs(position).min(), 3)
     axes.plot(position.real, position.imag)
@@ -121,7 +120,7 @@ def loud_times(group: Any) -> Any:
     return np.linspace(max(start - margin, time[0]), min(end + margin, time[-1]), 2000)
 
 
-def plot_spectrum(axes: Any, result: Result) -> None:
+def plot_spectrum(axes: Any, result: Any) -> None:
     groups = [result.mode(*mode) for mode in result.modes]
     by_l: dict[int, Any] = {}
     frequency = np.linspace(0, max(group["frequency"][-1] for group in groups), 4000)
@@ -139,7 +138,7 @@ def plot_spectrum(axes: Any, result: Result) -> None:
     axes.legend()
 
 
-def open_orbit_overview(result: Result, mode: tuple[int, int]) -> Any:
+def open_orbit_overview(result: Any, mode: tuple[int, int]) -> Any:
     figure = new_figure(4)
     path, waveform, spectrum = figure.subplots(1, 3)
     plot_path(path, result)
@@ -149,7 +148,7 @@ def open_orbit_overview(result: Result, mode: tuple[int, int]) -> Any:
     return figure
 
 
-def inspiral_overview(inspiral: Inspiral) -> Any:
+def inspiral_overview(inspiral: Any) -> Any:
     figure = new_figure(4.5)
     axes = figure.subplot_mosaic([["path", "early"], ["path", "late"]],
                                  gridspec_kw={"width_ratios": [2, 3]})

@@ -1,19 +1,16 @@
 """The results of one orbit."""
 
-import io
 import warnings
-from typing import TYPE_CHECKING, Any, NamedTuple, Optional
+from typing import Any, NamedTuple, Optional
 
-import h5py
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .series import (Complexes, Reals, as_reals, interpolation_error, periodic_interpolant,
-                     spin_harmonic)
+from .exceptions import InterpolationWarning
+from .files import PathLike, Snapshot
+from .series import interpolation_error, periodic_interpolant, spin_harmonic
+from .units import Complexes, Reals, as_reals
 from .waves import drift_beyond_samples, mode_waveform
-
-if TYPE_CHECKING:
-    from .keywords import PathLike
 
 COMPONENTS = "t", "r", "phi"
 PARTS = {"total": ("conservative", "dissipative"), "conservative": ("conservative",),
@@ -27,10 +24,6 @@ class Estimate(NamedTuple):
     error: Reals
 
 
-class InterpolationWarning(UserWarning):
-    """A run's samples are too few, or end too soon, to give a value to its tolerance."""
-
-
 def estimate(value: ArrayLike, error: ArrayLike) -> Estimate:
     return Estimate(np.asarray(value, dtype=float)[()], np.asarray(error, dtype=float)[()])
 
@@ -38,18 +31,14 @@ def estimate(value: ArrayLike, error: ArrayLike) -> Estimate:
 class Result:
     """One solved orbit, from `gsf.solve` or `gsf.load`.
 
-    `summary` is the dictionary of summary.json, and `file` is modes.h5 as an h5py.File; both are
-    described in doc/output.md. Units are G = c = M = 1, and everything is per power of the small
-    mass mu. Asking for what this kind of run does not have raises ValueError.
+    `summary` is the dictionary of summary.json, and `file` is modes.h5 as an h5py.File in memory;
+    both are described in doc/output.md. Units are G = c = M = 1, and everything is per power of the
+    small mass mu. Asking for what this kind of run does not have raises ValueError.
     """
 
     def __init__(self, summary: dict[str, Any], file: Any) -> None:
         self.summary = summary
         self.file = file
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """An open HDF5 file cannot be pickled, but its bytes can."""
-        return from_image, (self.summary, self.file.id.get_file_image())
 
     def _entry(self, key: str, name: str) -> Any:
         if key not in self.summary:
@@ -131,7 +120,7 @@ class Result:
         """
         if part not in PARTS:
             raise ValueError(f"'{part}' is not a part of the force: it must be one of {[*PARTS]}.")
-        force, phases = self._finest_force(), as_reals(chi, "chi")
+        force, phases = self._finest_force(), as_reals(chi, "chi", "rad")
         samples = sum_parts(force, "total")
         allowed = np.maximum(self.summary["tolerance"] * abs(samples), stack(force, "error"))
         if np.any(self._error_between_phases() * between(samples, phases).max(initial=0)
@@ -143,7 +132,7 @@ class Result:
 
     def force_error(self, chi: ArrayLike = 0.) -> Reals:
         """The absolute error of `force(chi)` or of either part, that of interpolation included."""
-        errors, phases = stack(self._finest_force(), "error"), as_reals(chi, "chi")
+        errors, phases = stack(self._finest_force(), "error"), as_reals(chi, "chi", "rad")
         nodes = np.linspace(0, 2 * np.pi, errors.shape[1], endpoint=False)
         total: Reals = np.array([
             np.interp(phases, nodes, error, period=2 * np.pi) + extra * between(errors, phases)
@@ -175,7 +164,7 @@ class Result:
 
     def mode_waveform(self, ell: int, m: int, time: ArrayLike) -> Complexes:
         """H_lm per mu, for either sign of m, at the retarded times t - x at null infinity."""
-        times = as_reals(time, "time")
+        times = as_reals(time, "time", "M")
         self._check_times([(ell, abs(m))], times)
         values = mode_waveform(self.mode(ell, abs(m)), self.summary["orbit"], times)
         return values if m >= 0 else mirrored(ell, values)
@@ -188,8 +177,8 @@ class Result:
         broadcast against each other. The tolerance holds for the fluxes, which are quadratic in
         the waves: the multipoles that are left out can add its square root here.
         """
-        times, polar = as_reals(time, "time"), as_reals(theta, "theta")
-        azimuth = as_reals(phi, "phi")
+        times, polar = as_reals(time, "time", "M"), as_reals(theta, "theta", "rad")
+        azimuth = as_reals(phi, "phi", "rad")
         self._check_times(self.modes, times)
         total: Complexes = np.zeros(np.broadcast(times, polar, azimuth).shape, dtype=complex)
         for ell, m in self.modes:
@@ -200,8 +189,7 @@ class Result:
                     total += mirrored(ell, values) * spin_harmonic(ell, -m, polar, azimuth)
         return total
 
-    def plot(self, path: Optional["PathLike"] = None,
-             mode: Optional[tuple[int, int]] = None) -> Any:
+    def plot(self, path: Optional[PathLike] = None, mode: Optional[tuple[int, int]] = None) -> Any:
         """Draw the overview, save it if a `path` is given, and return the matplotlib Figure.
 
         `mode` is the (l, m) of the waveform and the profiles; by default the strongest.
@@ -242,7 +230,7 @@ class Result:
 
 def from_image(summary: dict[str, Any], image: bytes) -> Result:
     """With the bytes of modes.h5."""
-    return Result(summary, h5py.File(io.BytesIO(image)))
+    return Result(summary, Snapshot(image))
 
 
 def mirrored(ell: int, waveform: Complexes) -> Complexes:

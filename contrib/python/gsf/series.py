@@ -1,20 +1,10 @@
 """Fourier series and spin-weighted harmonics."""
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-Reals = np.ndarray[Any, np.dtype[np.float64]]
-Complexes = np.ndarray[Any, np.dtype[np.complex128]]
-
-
-def as_reals(values: ArrayLike, name: str) -> Reals:
-    array: Reals = np.asarray(values, dtype=float)
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} has to be finite.")
-    return array
+from .units import Complexes, Reals
 
 
 def fourier_sum(amplitudes: Complexes, frequencies: Reals, times: Reals) -> Complexes:

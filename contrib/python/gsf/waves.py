@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .series import Complexes, Reals, fourier_sum, local_interpolant
+from .series import fourier_sum, local_interpolant
+from .units import Complexes, Reals
 
 
 def central_frequency(orbit: dict[str, Any]) -> float:
