@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 #include <cstring>
 #include <list>
 #include <map>
@@ -210,6 +211,11 @@ namespace gsf
         MPI_Comm_size(node, &count);
         MPI_Comm_free(&node);
       }
+    else // A rank that works alone, as under mpi4py, still shares its node. Its launcher says so.
+      for (const char *const name :
+           {"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_STEP_TASKS_PER_NODE"})
+        if (const char *const text = std::getenv(name))
+          count = std::max(count, int(std::strtol(text, nullptr, 10)));
     return count;
   }
 } // namespace gsf

@@ -3,6 +3,7 @@
 import ast
 import copy
 import datetime
+import fcntl
 import graphlib
 import os
 import pickle
@@ -95,7 +96,10 @@ class Arguments(ProgramTest):
         folder = self.folder / "run"
         solved = gsf.solve(radius=10, directory=folder, **ONE_MODE)
         n_open = len(os.listdir("/proc/self/fd"))
-        loaded = [gsf.load(folder) for _ in range(5)]
+        # HDF5 could not lock this file, as on some clusters.
+        with open(folder / "modes.h5") as file:
+            fcntl.flock(file, fcntl.LOCK_EX)
+            loaded = [gsf.load(folder) for _ in range(5)]
         self.assertEqual(len(os.listdir("/proc/self/fd")), n_open)
         expected = solved.waveform([0, 9])
         (folder / "modes.h5").write_bytes(b"overwritten in place")

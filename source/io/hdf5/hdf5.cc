@@ -3,6 +3,8 @@
 #include <gsf/io/files.h>
 #include <gsf/io/hdf5/hdf5.h>
 
+#include <mpi.h>
+
 #include <array>
 #include <atomic>
 #include <cstring>
@@ -29,30 +31,44 @@ namespace gsf
         return H5Tcopy(std::is_same_v<Number, int> ? H5T_NATIVE_INT : H5T_NATIVE_DOUBLE);
     }
 
+    /// What make() returns, made once for each life of HDF5: MPI_Finalize may close the library,
+    /// and with it all identifiers. Each lambda has a type, and so a pair, of its own.
+    template <typename Make>
+    hid_t
+    kept(const Make &make)
+    {
+      static std::array<hid_t, 2> before_and_after{};
+      int                         is_after = 0;
+      MPI_Finalized(&is_after);
+      hid_t &id = before_and_after[is_after != 0 ? 1 : 0];
+      if (id == 0)
+        id = checked(make());
+      return id;
+    }
+
     // A run writes thousands of small groups and datasets. These make each a single header that
     // never has to grow, which is quicker to write.
     hid_t
     group_properties()
     {
-      static const hid_t properties = [] {
+      return kept([] {
         const hid_t list = untimed_properties(H5P_GROUP_CREATE);
         H5Pset_link_phase_change(list, 48, 40);
         H5Pset_est_link_info(list, 40, 16);
         return list;
-      }();
-      return properties;
+      });
     }
 
     hid_t
     dataset_properties(const std::size_t n_bytes)
     {
-      static const hid_t compact = [] {
+      if (n_bytes == 0 || n_bytes > 4096)
+        return kept([] { return untimed_properties(H5P_DATASET_CREATE); });
+      return kept([] {
         const hid_t list = untimed_properties(H5P_DATASET_CREATE);
         H5Pset_layout(list, H5D_COMPACT);
         return list;
-      }();
-      static const hid_t contiguous = untimed_properties(H5P_DATASET_CREATE);
-      return n_bytes > 0 && n_bytes <= 4096 ? compact : contiguous;
+      });
     }
 
     /// Headers are written once and not read again. If few are held, their memory is reused while
@@ -173,7 +189,7 @@ namespace gsf
   {
     const std::array<hsize_t, 2> shape{values.size() / std::max<std::size_t>(n_columns, 1),
                                        n_columns};
-    static const hid_t           type = checked(make_type<Number>());
+    const hid_t                  type = kept([] { return make_type<Number>(); });
     const Handle space(H5Screate_simple(n_columns == 0 ? 1 : 2, shape.data(), nullptr));
     const hid_t  data =
       checked(H5Dcreate2(id, name.c_str(), type, space.id, H5P_DEFAULT,
