@@ -20,7 +20,9 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 list(FILTER sources EXCLUDE REGEX "/source/main.cc$")
 add_library(gsf SHARED ${sources})
 add_library(gsf::gsf ALIAS gsf)
-set_target_properties(gsf PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+# Each minor release changes the binary interface, though not what callers have to write.
+set_target_properties(gsf PROPERTIES VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_compile_features(gsf PUBLIC cxx_std_20)
 target_include_directories(gsf PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -2,18 +2,35 @@
 set(remedy "On Debian 12 or Ubuntu 24.04, run contrib/setup.sh, or install libdeal.ii-dev. \
 For a deal.II of your own, pass -DDEAL_II_DIR=<its prefix>.")
 
-find_package(deal.II QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+# CMake remembers the deal.II that it has found, and would find the refused one again.
+function(refuse_deal_ii cause)
+  unset(deal.II_DIR CACHE)
+  message(FATAL_ERROR "${cause} ${remedy}")
+endfunction()
+
+set(DEAL_II_DIR "" CACHE PATH "The prefix of the deal.II to use; empty for the system's")
+set(named_prefix "${DEAL_II_DIR}")
+if(NOT named_prefix)
+  set(named_prefix "$ENV{DEAL_II_DIR}")
+endif()
+if(named_prefix)
+  unset(deal.II_DIR CACHE)
+  find_package(deal.II QUIET PATHS ${named_prefix} NO_DEFAULT_PATH)
+  set(place " in DEAL_II_DIR, which is '${named_prefix}'. Correct it, or make it empty")
+else()
+  find_package(deal.II QUIET)
+endif()
 if(NOT deal.II_FOUND)
-  message(FATAL_ERROR "deal.II was not found. ${remedy}")
+  refuse_deal_ii("deal.II was not found${place}.")
 endif()
 if(DEAL_II_VERSION VERSION_LESS 9.4)
-  message(FATAL_ERROR "deal.II ${DEAL_II_VERSION} is too old: 9.4 or later is needed. ${remedy}")
+  refuse_deal_ii("deal.II ${DEAL_II_VERSION} is too old: 9.4 or later is needed.")
 endif()
 foreach(feature WITH_MPI WITH_P4EST WITH_HDF5 WITH_LAPACK WITH_TBB WITH_ZLIB WITH_TRILINOS
     TRILINOS_WITH_SACADO)
   if(NOT DEAL_II_${feature})
-    message(FATAL_ERROR
-      "The deal.II in ${DEAL_II_PATH} lacks DEAL_II_${feature}. Rebuild it with that feature. ${remedy}")
+    refuse_deal_ii(
+      "The deal.II in ${DEAL_II_PATH} lacks DEAL_II_${feature}. Rebuild it with that feature.")
   endif()
 endforeach()
 

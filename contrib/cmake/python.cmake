@@ -3,6 +3,14 @@ set(GSF_PYTHON "" CACHE STRING "The Python interpreter for the package and the t
 set(GSF_INSTALL_PYTHONDIR lib/python3/dist-packages CACHE STRING
   "Where the Python package is installed, relative to the prefix")
 
+if(GSF_PYTHON)
+  execute_process(COMMAND ${GSF_PYTHON} -c "" RESULT_VARIABLE failure)
+  if(failure)
+    message(FATAL_ERROR "GSF_PYTHON is '${GSF_PYTHON}', which does not run. "
+      "Correct it, or make it empty.")
+  endif()
+endif()
+
 # The first python3 on the PATH need not be the one that the system's packages serve.
 foreach(candidate /usr/bin/python3 python3)
   if(NOT GSF_PYTHON)

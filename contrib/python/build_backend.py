@@ -1,12 +1,11 @@
 """Lets pip build the package with CMake. pyproject.toml names it, and it needs only Python itself.
 
-The wheel holds the library beside the package, and links to the system's deal.II. So it is for the
-machine that built it. CMAKE_ARGS and CMAKE_BUILD_PARALLEL_LEVEL in the environment are passed on.
+The wheel holds the library beside the package, and links to the system's deal.II. It is for the
+processor that built it. CMAKE_ARGS and CMAKE_BUILD_PARALLEL_LEVEL in the environment are passed on.
 """
 
 import base64
 import hashlib
-import importlib.util
 import os
 import re
 import shlex
@@ -21,19 +20,17 @@ from typing import Optional
 
 ROOT = Path(__file__).resolve().parents[2]
 VERSION = re.findall(r"gsf_solver VERSION ([\d.]+)", (ROOT / "CMakeLists.txt").read_text())[0]
-NAME = f"gsf-{VERSION}"
+NAME = f"gsf_solver-{VERSION}"
 METADATA = f"""Metadata-Version: 2.1
-Name: gsf
+Name: gsf-solver
 Version: {VERSION}
 Summary: The Lorenz-gauge gravitational self-force on a Schwarzschild black hole
 License: MIT
 Requires-Python: >=3.9
+Requires-Dist: h5py
 Requires-Dist: matplotlib
 Requires-Dist: numpy
 """
-# Debian's h5py goes by another name, under which pip would not find it.
-if importlib.util.find_spec("h5py") is None:
-    METADATA += "Requires-Dist: h5py\n"
 
 
 def job_count() -> int:
@@ -59,7 +56,7 @@ def install_into(prefix: Path, build: Path) -> None:
 def wheel_files(prefix: Path) -> dict[str, Path]:
     """By their names in the wheel, which can hold no links."""
     files = {f"gsf/{file.name}": file for file in (prefix / "gsf").iterdir()}
-    for file in [*prefix.glob("gsf.libs/lib/libgsf.so.?"),
+    for file in [prefix / f"gsf.libs/lib/libgsf.so.{VERSION.rpartition('.')[0]}",
                  *prefix.glob("gsf.libs/share/gsf_solver/prm/*.h5")]:
         files[str(file.relative_to(prefix))] = file
     return files
@@ -104,6 +101,7 @@ def build_sdist(sdist_directory: str, config_settings: Optional[dict[str, str]] 
         Path(scratch, "PKG-INFO").write_text(METADATA)
         archive.add(Path(scratch, "PKG-INFO"), f"{NAME}/PKG-INFO")
         for name in ("CMakeLists.txt", "LICENSE", "README.md", "contrib", "doc", "include", "prm",
-                     "pyproject.toml", "source"):
-            archive.add(ROOT / name, f"{NAME}/{name}")
+                     "pyproject.toml", "source", "tests"):
+            archive.add(ROOT / name, f"{NAME}/{name}",
+                        filter=lambda entry: None if "__pycache__" in entry.name else entry)
     return f"{NAME}.tar.gz"

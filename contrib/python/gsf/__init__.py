@@ -17,6 +17,7 @@ from .invariants import isco_shift, periastron_advance
 from .keywords import keywords
 from .result import Estimate, Result
 
+__version__ = "0.4.0"
 __all__ = ["ConvergenceWarning", "Estimate", "ForceTable", "Inspiral", "InterpolationWarning",
            "Result", "Trajectory", "Waveform", "inspiral", "isco_shift", "keywords", "load",
            "periastron_advance", "solve", "sweep"]
