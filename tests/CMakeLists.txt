@@ -33,6 +33,7 @@ foreach(script ${scripts})
     endif()
     add_test(NAME ${label}.${class} COMMAND ${GSF_PYTHON} -B ${script} -v ${class})
     set_tests_properties(${label}.${class} PROPERTIES LABELS ${label} PROCESSORS 2 TIMEOUT 7200
+      SKIP_REGULAR_EXPRESSION "skipped 'This checkout lacks"
       ENVIRONMENT "GSF_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}")
   endforeach()
 endforeach()

@@ -1,4 +1,4 @@
-"""What has to compile anew: pip's build, and the code that was written for version 0.2.0."""
+"""What takes long: pip's build, and the tests of earlier releases on today's product."""
 
 import os
 import re
@@ -7,48 +7,105 @@ import sys
 import unittest
 
 from program import BUILD, ROOT, ProgramTest
+from releases import RELEASES, ReleaseTest, installed_headers
 
 PROJECT = """
 cmake_minimum_required(VERSION 3.18)
-project(released_tests C CXX)
+project(released C CXX)
 find_package(gsf REQUIRED)
 find_package(GTest REQUIRED)
 include({dependencies})
-file(GLOB sources tests/*/*.cc)
-add_executable(released_tests ${{sources}})
-target_link_libraries(released_tests PRIVATE gsf::gsf gsf_dependencies GTest::gtest_main)
-target_compile_definitions(released_tests PRIVATE
-  GSF_TESTS_DIRECTORY="${{PROJECT_SOURCE_DIR}}/tests")
-target_compile_options(released_tests PRIVATE -O1)
-add_subdirectory(contrib/plugin_example)
+add_executable(released {sources})
+target_link_libraries(released PRIVATE gsf::gsf gsf_dependencies GTest::gtest_main)
+target_compile_definitions(released PRIVATE GSF_TESTS_DIRECTORY="${{PROJECT_SOURCE_DIR}}/tests")
+target_compile_options(released PRIVATE -O1)
 """
 
+# The old tests run these as part of the product, and so get today's.
+PRODUCT = "contrib/plot_results.py", "prm/force_table.h5", "prm/force_table.prm"
 
-class Released(ProgramTest):
-    def test_tests_and_plugin_of_version_0_2_0(self):
-        # The archive is `git archive` of that version's C++ tests, their tables and its plugin.
-        shutil.unpack_archive(ROOT / "tests/long/release_0.2.0.tar.gz", self.folder)
-        (self.folder / "CMakeLists.txt").write_text(
-            PROJECT.format(dependencies=ROOT / "contrib/cmake/dependencies.cmake"))
-        prefix = self.folder / "prefix"
-        self.execute(["cmake", "--install", BUILD, "--prefix", prefix])
-        self.execute(["cmake", "-S", ".", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}"])
-        self.execute(["cmake", "--build", "build", "--parallel",
+# An old test is excused only where it asserts that the product has not grown: that it has just the
+# keys or the version of its day, or that it refuses what it can now do. Each entry is the text of
+# a test's first line, or of one line in a test's list of cases, and the reason.
+OUTGROWN = {
+    "0.2.0": {"def test_parameter_manual_is_current": "There are more keys.",
+              '(["Radius=10; 2.5"], "radius 2.5")': "A sweep skips the orbits that do not exist.",
+              '([orbit(20, 1)], "below 1")': "An orbit may be open."},
+    "0.3.0": {"def test_parameter_manual_is_current": "There are more keys."}}
+
+
+class ReleasedCode(ReleaseTest):
+    def build(self, tree, sources, prefix, more=""):
+        (tree / "CMakeLists.txt").write_text(PROJECT.format(
+            dependencies=ROOT / "contrib/cmake/dependencies.cmake",
+            sources=" ".join(f'"{file}"' for file in sources)) + more)
+        self.execute(["cmake", "-S", tree, "-B", tree / "build", f"-DCMAKE_PREFIX_PATH={prefix}"])
+        self.execute(["cmake", "--build", tree / "build", "--parallel",
                       os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", "2")])
-        count = sum(len(re.findall(r"^TEST\(", file.read_text(), re.M))
-                    for file in self.folder.glob("tests/*/*.cc"))
-        self.assertIn(f"[  PASSED  ] {count} tests", self.execute(["build/released_tests"]).stdout)
 
-        shutil.copy(self.folder / "build/contrib/plugin_example/libexample.so", self.folder)
-        self.execute([prefix / "bin/gsf_solver", "contrib/plugin_example/example.prm"])
+    def check_tests_and_plugin(self, version):
+        tree, prefix, sources = self.unpack(version), self.install(), []
+        for file in sorted(tree.glob("tests/*/*.cc")):
+            # Headers in source/ were never installed, and so never promised.
+            private = [name for name in re.findall('#include "(.*)"', file.read_text())
+                       if (tree / "source" / name).is_file()]
+            if private:
+                print(f"{version}: {file.relative_to(tree)} is left out; it includes {private}.")
+            else:
+                sources.append(file)
+        self.build(tree, sources, prefix, "add_subdirectory(contrib/plugin_example)")
+        count = sum(len(re.findall(r"^TEST(_F)?\(", file.read_text(), re.M)) for file in sources)
+        self.assertIn(f"[  PASSED  ] {count} tests", self.execute([tree / "build/released"]).stdout)
+
+        shutil.copy(tree / "build/contrib/plugin_example/libexample.so", self.folder)
+        self.execute([prefix / "bin/gsf_solver", tree / "contrib/plugin_example/example.prm"])
         self.assertGreater(self.summary()["observables"]["peak strain"]["l2_m2"][0], 0.5)
+
+    def test_tests_and_plugin_of_0_2_0(self):
+        self.check_tests_and_plugin("0.2.0")
+
+    def test_tests_and_plugin_of_0_3_0(self):
+        self.check_tests_and_plugin("0.3.0")
+
+    def test_each_header_compiles_at_its_old_path(self):
+        headers = {path for version in RELEASES for path in installed_headers(self.unpack(version))}
+        sources = [self.folder / (re.sub(r"\W", "_", str(header)) + ".cc") for header in headers]
+        for source, header in zip(sources, headers):
+            source.write_text(f"#include <{header}>\n")
+        self.build(self.folder, sorted(sources), self.install())
+
+
+class ReleasedScripts(ReleaseTest):
+    def check_program_and_python_tests(self, version):
+        tree = self.unpack(version)
+        scripts = sorted([*tree.glob("tests/driver/*.py"), *tree.glob("tests/python/*.py")])
+        for name in PRODUCT:
+            (tree / name).unlink(missing_ok=True)
+            (tree / name).symlink_to(ROOT / name)
+        for text, reason in OUTGROWN[version].items():
+            script, = (script for script in scripts if text in script.read_text())
+            excused = text.replace("def test", "def excused") if "def " in text else f"# {text}"
+            script.write_text(script.read_text().replace(text, excused))
+            print(f"{version}: {text} is left out. {reason}")
+
+        environment = {**os.environ, "GSF_BUILD": str(BUILD), "PYTHONPATH": str(tree / "tests")}
+        for script in scripts:
+            with self.subTest(script.name):
+                log = self.execute([sys.executable, "-B", script], env=environment).stderr
+                self.assertRegex(log, r"Ran [1-9]\d* test")
+
+    def test_0_2_0(self):
+        self.check_program_and_python_tests("0.2.0")
+
+    def test_0_3_0(self):
+        self.check_program_and_python_tests("0.3.0")
 
 
 class Pip(ProgramTest):
     def test_install_from_a_git_url(self):
         self.execute([sys.executable, "-m", "venv", "--system-site-packages", "venv"])
-        self.execute(["venv/bin/pip", "install", "--no-build-isolation", "--no-index",
-                      f"git+{ROOT.as_uri()}"])
+        # pip does not know Debian's h5py by that name.
+        self.execute(["venv/bin/pip", "install", "--no-deps", "--no-index", f"git+{ROOT.as_uri()}"])
         self.check_python(self.folder / "venv/bin/python")
 
 
