@@ -70,14 +70,14 @@ namespace gsf
                  const Receiver   &receiver,
                  const std::function<void(double)> &tick)
   {
-    TaskFarm        &farm = implementation->farm;
-    std::vector<Job> jobs;
-    double           total = 1e-9;
+    TaskFarm            &farm = implementation->farm;
+    std::vector<FarmJob> jobs;
+    double               total = 1e-9;
     for (const Task &task : tasks)
       {
         ByteWriter writer;
         transfer_task(writer, task);
-        total += jobs.emplace_back(Job{task.cost, writer.bytes}).cost;
+        total += jobs.emplace_back(FarmJob{task.cost, writer.bytes}).cost;
       }
     const double before = farm.load().submitted;
     farm.submit(0, 0, jobs);

@@ -1,8 +1,9 @@
-#include "driver/job.h"
 #include "parallel/attempt.h"
-#include "parallel/mailbox.h"
 
 #include <gsf/base/lapack.h>
+#include <gsf/driver/application.h>
+#include <gsf/driver/command_line.h>
+#include <gsf/driver/progress.h>
 #include <gsf/io/files.h>
 #include <gsf/io/hdf5/hdf5.h>
 #include <gsf/io/input/parameters.h>
@@ -12,27 +13,21 @@
 
 #include <algorithm>
 #include <csignal>
-#include <numeric>
+#include <iostream>
 
 namespace gsf
 {
   namespace
   {
-    constexpr std::string_view advice =
-      " Finished modes are saved, and the same command carries on from them.";
+    constexpr std::string_view advice = " The same command carries on from what has been saved.";
 
     /// After a signal, the seconds that the program has for ending in good order.
     constexpr unsigned int grace_period = 3;
 
-    /// The job that the settings ask for.
-    int
-    run_job(const CommandLine &command, const Settings &settings)
+    void
+    complain(const std::string &message)
     {
-      if (settings.force_table.largest_p)
-        return run_force_table(command, settings);
-      if (settings.inspiral.mass_ratio)
-        return run_inspirals(command, settings);
-      return run_orbits(command, settings);
+      std::cerr << "gsf_solver: " + message + "\n";
     }
 
     void
@@ -67,70 +62,73 @@ namespace gsf
           " tasks without MPI, so each runs alone. To share one run, pass --mpi=pmix to srun.");
     }
 
-    /// Run @p body on every rank, and return the gravest status. The first rank that has it and can
-    /// say why, does.
+    /// Run the jobs, with their progress shown between their other lines.
     int
-    run_together(const std::function<int()> &body)
+    run_on_terminal(const CommandLine &command, const Settings &settings, const Ranks &ranks)
     {
-      int        status  = success;
-      const auto failure = attempt([&] {
-        try
-          {
-            status = body();
-          }
-        catch (const LostRanks &error)
-          {
-            complain(error.what() + std::string(advice));
-            MPI_Abort(MPI_COMM_WORLD, run_failed);
-          }
-      });
-      if (failure)
-        status = failure->kind == Failure::bad_input    ? bad_input
-                 : failure->kind == Failure::run_failed ? run_failed
-                                                        : stopped_by_signal;
-
-      Mailbox    mailbox(true);
-      const auto statuses = mailbox.gather(status);
-      const int  number   = std::ranges::max(mailbox.gather(stop_request));
-      const int  gravest  = std::accumulate(statuses.begin(), statuses.end(), 0, graver_status);
-      const auto can_tell = mailbox.gather(status == gravest && failure ? 1 : 0);
-      mailbox.close();
-      if (failure && std::ranges::find(can_tell, 1) - can_tell.begin() == mailbox.rank)
-        complain(gravest == stopped_by_signal
-                   ? "Stopped by signal " + std::to_string(number) + "." + std::string(advice)
-                   : failure->message);
-      return gravest == stopped_by_signal ? gravest + number : gravest;
+      std::optional<Progress> progress;
+      std::string             stage;
+      const auto between = [&](void (*write)(const std::string &), const char *prefix) {
+        return [&progress, write, prefix](const std::string &text) {
+          if (progress)
+            progress->hide();
+          write(prefix + text);
+        };
+      };
+      JobContext context{.say      = between(print, ""),
+                         .warn     = between(complain, "warning: "),
+                         .complain = between(complain, ""),
+                         .ranks    = ranks,
+                         .replace  = command.replace};
+      context.progress = [&](const ProgressReport &report) {
+        if (std::exchange(stage, report.stage) != report.stage || !progress)
+          progress.emplace(report.stage, std::max(report.seconds_left, 0.));
+        if (report.seconds_left < 0)
+          progress->update(report.fraction_done);
+        else
+          progress->update(report.fraction_done, report.seconds_left);
+        if (report.fraction_done == 1)
+          progress.reset();
+      };
+      return command.dry_run ? price_jobs(settings, context) : run_jobs(settings, context);
     }
 
+    /// Every rank returns the same status, and rank 0 says what has gone wrong.
     int
     run_rank(const std::vector<std::string> &arguments)
     {
+      const Ranks                ranks(true);
       std::optional<CommandLine> command;
       Settings                   settings;
-      const int                  input_status = run_together([&] {
-        if (command.emplace(arguments).answer.empty())
-          load_plugins(settings = read_settings(command->file, command->overrides));
-        else if (this_rank() == 0)
-          print(command->answer);
-        return success;
+      int                        status  = success;
+      const auto                 failure = attempt([&] {
+        ranks.together([&] {
+          if (command.emplace(arguments).answer.empty())
+            settings = read_settings(command->file, command->overrides);
+          else if (ranks.rank == 0)
+            print(command->answer);
+        });
+        check_launcher();
+        if (command && command->answer.empty())
+          ranks.together([&] { status = run_on_terminal(*command, settings, ranks); });
       });
-      if (input_status != success || !command || !command->answer.empty())
-        return input_status;
+      if (!failure)
+        return ranks.gather(status)[0];
 
-      check_launcher();
-      return run_together([&] {
-        try
-          {
-            return run_job(*command, settings);
-          }
-        catch (const std::runtime_error &error)
-          {
-            if (typeid(error) != typeid(std::runtime_error) || command->dry_run ||
-                settings.inspiral.mass_ratio)
-              throw;
-            throw std::runtime_error(error.what() + std::string(advice));
-          }
-      });
+      const int       number = std::ranges::max(ranks.gather(stop_request));
+      std::error_code ignored;
+      std::string     message = failure->message;
+      if (failure->kind == Failure::interrupted)
+        message = "Stopped by signal " + std::to_string(number) + "." + std::string(advice);
+      else if (failure->kind == Failure::run_failed &&
+               (exists(settings.directory / "checkpoint", ignored) ||
+                exists(settings.directory / "orbits", ignored)))
+        message += advice;
+      if (ranks.rank == 0)
+        complain(message);
+      return failure->kind == Failure::bad_input    ? bad_input
+             : failure->kind == Failure::run_failed ? run_failed
+                                                    : stopped_by_signal + number;
     }
   } // namespace
 
@@ -145,7 +143,17 @@ namespace gsf
       MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
     install_signal_handlers();
 
-    const int status = run_rank({argv + 1, argv + argc});
+    int status = run_failed;
+    try
+      {
+        status = run_rank({argv + 1, argv + argc});
+      }
+    catch (const LostRanks &error)
+      {
+        complain(error.what() + std::string(advice));
+        if (mpi_is_running())
+          MPI_Abort(MPI_COMM_WORLD, run_failed);
+      }
     if (starts_mpi)
       MPI_Finalize();
     alarm(0);

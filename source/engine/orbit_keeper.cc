@@ -146,7 +146,7 @@ namespace gsf
       start_step(orbit, [this, &orbit] { advance(orbit); });
     else
       {
-        std::vector<Job> jobs;
+        std::vector<FarmJob> jobs;
         for (const Task &task : std::exchange(orbit.next_tasks, {}))
           {
             ByteWriter writer;

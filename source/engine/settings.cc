@@ -1,3 +1,5 @@
+#include "parallel/attempt.h"
+
 #include <gsf/base/paths.h>
 #include <gsf/engine/settings.h>
 
@@ -31,6 +33,32 @@ namespace gsf
       single.directory /= orbit.folder_name();
     single.values["Output/Directory"] = escape_path(single.directory.string());
     return single;
+  }
+
+  Settings
+  Settings::for_orbits(const std::vector<std::size_t> &indices) const
+  {
+    if (indices.size() == 1)
+      return for_orbit(indices[0]);
+    Settings some = *this;
+    some.orbits.clear();
+    some.other_orbit_forms.clear();
+    for (const std::size_t index : indices)
+      {
+        some.orbits.push_back(orbits.at(index));
+        if (!other_orbit_forms.empty())
+          some.other_orbit_forms.push_back(other_orbit_forms.at(index));
+      }
+    return some;
+  }
+
+  bool
+  Settings::is_bound() const
+  {
+    bool is_periodic = orbits.at(0).p > 0 && orbits[0].e < 1;
+    if (worldline != "geodesic")
+      attempt([&] { is_periodic = make_worldline()->is_periodic(); });
+    return is_periodic;
   }
 
   std::unique_ptr<const Worldline>

@@ -47,30 +47,13 @@ namespace gsf
   }
 
   void
-  Failure::raise() const
-  {
-    if (kind == interrupted)
-      throw Interrupted();
-    if (kind == bad_input)
-      throw InputError(message);
-    throw std::runtime_error(message);
-  }
-
-  void
   solve_sweep(const Settings &settings, const SolveHooks &hooks)
   {
     const SerialBlas serial_blas;
-    Mailbox          mailbox(hooks.all_ranks);
-
     // A library may be missing on one node only.
-    const auto refusal = attempt([&] { load_plugins(settings); });
-    if (std::ranges::max(mailbox.gather(refusal ? 1 : 0)) != 0)
-      {
-        mailbox.close();
-        refusal.value_or(Failure{Failure::bad_input, "Another rank cannot load the plugins."})
-          .raise();
-      }
+    Ranks(hooks.all_ranks).together([&] { load_plugins(settings); });
 
+    Mailbox            mailbox(hooks.all_ranks);
     std::exception_ptr error;
     if (const auto failure = attempt([&] { error = pass_messages(settings, hooks, mailbox); }))
       {
@@ -103,10 +86,19 @@ namespace gsf
   int
   count_workers(const Settings &settings, const bool all_ranks)
   {
-    Mailbox                mailbox(all_ranks);
-    const std::vector<int> counts = mailbox.gather(thread_count(mailbox, settings.n_threads));
-    mailbox.close();
+    const Ranks            ranks(all_ranks);
+    const std::vector<int> counts = ranks.gather(thread_count(ranks, settings.n_threads));
     return std::reduce(counts.begin(), counts.end());
+  }
+
+  std::vector<Task>
+  first_tasks(const OrbitProblem &problem)
+  {
+    std::vector<Task> tasks;
+    for (int l = 0; l <= problem.plan.first_l_max; ++l)
+      for (const int level : {0, 1})
+        std::ranges::move(problem.tasks(problem.plan.modes(l), level), std::back_inserter(tasks));
+    return tasks;
   }
 
   double

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/output/json.h"
+#include <gsf/io/output/json.h>
 
 #include <gsf/inspiral/force_table.h>
 

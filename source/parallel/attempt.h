@@ -2,8 +2,9 @@
 
 #include "base/byte_stream.h"
 
-#include <gsf/engine/solve.h>
+#include <gsf/parallel/ranks.h>
 
+#include <optional>
 #include <utility>
 
 namespace gsf
@@ -28,15 +29,19 @@ namespace gsf
     WorkMonitor *const previous;
   };
 
-  /// Run @p body, and return what it throws.
+  /// Run @p body, and return what it throws, unless that is LostRanks.
   template <typename Body>
   std::optional<Failure>
-  attempt(const Body &body) noexcept
+  attempt(const Body &body)
   {
     try
       {
         body();
         return std::nullopt;
+      }
+    catch (const LostRanks &)
+      {
+        throw;
       }
     catch (const Interrupted &)
       {

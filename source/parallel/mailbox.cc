@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
 #include <cstring>
 #include <list>
 #include <map>
@@ -13,15 +12,6 @@
 namespace gsf
 {
   using namespace std::chrono_literals;
-
-  bool
-  mpi_is_running()
-  {
-    int started = 0, ended = 0;
-    MPI_Initialized(&started);
-    MPI_Finalized(&ended);
-    return started != 0 && ended == 0;
-  }
 
   /// The MPI side, on a communicator of its own. A message is its bytes, then its tag and number.
   class Mailbox::Wire
@@ -112,11 +102,8 @@ namespace gsf
   };
 
   Mailbox::Mailbox(const bool all_ranks, const std::size_t largest_piece)
+    : Ranks(all_ranks)
   {
-    if (!all_ranks || !mpi_is_running())
-      return;
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &n_ranks);
     if (n_ranks > 1)
       wire = std::make_unique<Wire>(largest_piece);
   }
@@ -191,31 +178,4 @@ namespace gsf
     wire.reset();
   }
 
-  std::vector<int>
-  Mailbox::gather(const int value) const
-  {
-    std::vector<int> values(n_ranks, value);
-    if (wire)
-      MPI_Allgather(&value, 1, MPI_INT, values.data(), 1, MPI_INT, wire->communicator);
-    return values;
-  }
-
-  int
-  Mailbox::ranks_on_node() const
-  {
-    int count = 1;
-    if (wire)
-      {
-        MPI_Comm node = MPI_COMM_NULL;
-        MPI_Comm_split_type(wire->communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-        MPI_Comm_size(node, &count);
-        MPI_Comm_free(&node);
-      }
-    else // A rank that works alone, as under mpi4py, still shares its node. Its launcher says so.
-      for (const char *const name :
-           {"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_STEP_TASKS_PER_NODE"})
-        if (const char *const text = std::getenv(name))
-          count = std::max(count, int(std::strtol(text, nullptr, 10)));
-    return count;
-  }
 } // namespace gsf

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <gsf/parallel/ranks.h>
 #include <gsf/parallel/thread_pool.h>
 
 #include <memory>
@@ -20,7 +21,7 @@ namespace gsf
    * Messages between the ranks, and between the threads of one. Those of one sender arrive in
    * order. No send ever waits, and all are synchronous, so nothing rests on MPI's buffering.
    */
-  class Mailbox
+  class Mailbox : public Ranks
   {
   public:
     /// Uses MPI if @p all_ranks is set and it is running; then every rank constructs one. Longer
@@ -47,14 +48,6 @@ namespace gsf
     void
     close();
 
-    /// All ranks call these together.
-    std::vector<int>
-    gather(int value) const;
-    int
-    ranks_on_node() const;
-
-    int rank = 0, n_ranks = 1;
-
   private:
     class Wire;
     std::unique_ptr<Wire>            wire;
@@ -67,7 +60,4 @@ namespace gsf
     sort_post(std::chrono::microseconds wait);
   };
 
-  /// Whether MPI has been started, and not yet ended.
-  bool
-  mpi_is_running();
 } // namespace gsf

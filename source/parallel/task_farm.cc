@@ -18,11 +18,11 @@ namespace gsf
   } // namespace
 
   int
-  thread_count(const Mailbox &mailbox, const std::optional<int> asked_for)
+  thread_count(const Ranks &ranks, const std::optional<int> asked_for)
   {
     // TBB knows the cores that this rank is bound to.
     return asked_for.value_or(
-      std::clamp(int(std::thread::hardware_concurrency()) / mailbox.ranks_on_node(), 1,
+      std::clamp(int(std::thread::hardware_concurrency()) / ranks.ranks_on_node(), 1,
                  tbb::info::default_concurrency()));
   }
 
@@ -46,11 +46,11 @@ namespace gsf
   }
 
   void
-  TaskFarm::submit(const int group, const int batch, const std::vector<Job> &jobs)
+  TaskFarm::submit(const int group, const int batch, const std::vector<FarmJob> &jobs)
   {
     ByteWriter writer;
     writer(batch);
-    for (const Job &job : writer.sized(jobs))
+    for (const FarmJob &job : writer.sized(jobs))
       writer(job.cost, job.bytes);
     mailbox.send(0, {submit_tag, group, std::move(writer.bytes)});
   }
@@ -70,11 +70,11 @@ namespace gsf
     reader(group.batch);
     for (int count = reader.next<int>(); count > 0; --count, ++n_waiting)
       {
-        Job &job = group.jobs.emplace_back();
+        FarmJob &job = group.jobs.emplace_back();
         reader(job.cost, job.bytes);
         totals.submitted += job.cost;
       }
-    std::ranges::stable_sort(group.jobs, {}, &Job::cost);
+    std::ranges::stable_sort(group.jobs, {}, &FarmJob::cost);
     if (group.jobs.empty())
       waiting.erase(message.number);
 
@@ -92,7 +92,7 @@ namespace gsf
   {
     any_failed = true;
     if (const auto node = waiting.extract(group))
-      for (const Job &job : node.mapped().jobs)
+      for (const FarmJob &job : node.mapped().jobs)
         {
           --n_waiting;
           totals.submitted -= job.cost;
@@ -119,7 +119,7 @@ namespace gsf
                              (entry.first == last_group_by_rank[rank] ? loyalty : 1));
     });
     auto &[number, group] = *chosen;
-    const Job &job        = group.jobs.back();
+    const FarmJob &job    = group.jobs.back();
     count_busy_time();
     assignments[n_dispatched] = {number, rank, job.cost};
     mailbox.send(rank,

@@ -9,7 +9,7 @@
 namespace gsf
 {
   /// Work for any thread of any rank, with its modelled CPU seconds.
-  struct Job
+  struct FarmJob
   {
     double      cost = 0;
     std::string bytes;
@@ -54,7 +54,7 @@ namespace gsf
 
     /// The jobs of a lower @p batch go first.
     void
-    submit(int group, int batch, const std::vector<Job> &jobs);
+    submit(int group, int batch, const std::vector<FarmJob> &jobs);
 
     /// Its unfinished jobs are answered with an interruption.
     void
@@ -88,7 +88,7 @@ namespace gsf
       int owner = 0, batch = 0;
 
       /// The costliest is last.
-      std::vector<Job> jobs;
+      std::vector<FarmJob> jobs;
     };
 
     struct Assignment
@@ -130,5 +130,5 @@ namespace gsf
 
   /// The threads of this rank, if none are asked for its share of the node. All ranks call it.
   int
-  thread_count(const Mailbox &mailbox, std::optional<int> asked_for);
+  thread_count(const Ranks &ranks, std::optional<int> asked_for);
 } // namespace gsf

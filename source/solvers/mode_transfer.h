@@ -4,12 +4,14 @@
 
 #include "base/byte_stream.h"
 
+#include <limits>
+
 namespace gsf
 {
   /// Checkpoints hold this layout too. Those of format 1 end before the profile's times.
   template <typename Stream, typename Solution>
   void
-  transfer(Stream &stream, Solution &s, const bool is_format_1 = false)
+  transfer(Stream &stream, Solution &s, const int format = std::numeric_limits<int>::max())
   {
     stream(s.mode.l, s.mode.m, s.retarded_time_offset, s.alpha);
     stream(s.record.degree, s.record.n_elements, s.record.time_step, s.record.end_time,
@@ -36,7 +38,7 @@ namespace gsf
         for (const unsigned int i : fields)
           stream(point.retarded[i]);
       }
-    if (is_format_1)
+    if (format == 1)
       return;
     for (auto &point : s.profile)
       stream(point.time);

@@ -45,6 +45,14 @@ namespace gsf
     Settings
     for_orbit(std::size_t index) const;
 
+    /// The same for some of them. Each keeps its folder.
+    Settings
+    for_orbits(const std::vector<std::size_t> &indices) const;
+
+    /// Whether the first orbit is periodic. One that does not exist may count as either.
+    bool
+    is_bound() const;
+
     OrbitSpecification
     specification(std::size_t index = 0) const;
 

@@ -3,6 +3,7 @@
 #include <gsf/engine/orbit_problem.h>
 #include <gsf/engine/solution_store.h>
 #include <gsf/observables/observable.h>
+#include <gsf/parallel/ranks.h>
 
 namespace gsf
 {
@@ -39,24 +40,6 @@ namespace gsf
 
     RunData
     data() const;
-  };
-
-  /// Why an orbit, or a piece of work, has no result.
-  struct Failure
-  {
-    enum Kind : int
-    {
-      bad_input,
-      run_failed,
-      interrupted
-    };
-
-    Kind        kind = run_failed;
-    std::string message;
-
-    /// Throws InputError, std::runtime_error or Interrupted.
-    [[noreturn]] void
-    raise() const;
   };
 
   struct ProgressReport
@@ -138,13 +121,6 @@ namespace gsf
   void
   solve_sweep(const Settings &settings, const SolveHooks &hooks);
 
-  /// The ranks have lost step with each other. Nothing but MPI_Abort can end the others.
-  class LostRanks : public std::runtime_error
-  {
-  public:
-    using std::runtime_error::runtime_error;
-  };
-
   /// Load the settings' plugin libraries, as solve() does. Throws InputError.
   void
   load_plugins(const Settings &settings);
@@ -152,6 +128,10 @@ namespace gsf
   /// The threads that a run would have. With @p all_ranks, every rank calls it.
   int
   count_workers(const Settings &settings, bool all_ranks = false);
+
+  /// Those of an orbit's first round, if none of its modes is stored.
+  std::vector<Task>
+  first_tasks(const OrbitProblem &problem);
 
   /// The wall time of the tasks on this machine.
   double

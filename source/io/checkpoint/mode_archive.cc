@@ -24,7 +24,7 @@ namespace gsf
     ByteWriter writer{std::string(magic)};
     writer(format_version, identity);
     for (const ModeSolution &solution : writer.sized(solutions))
-      transfer(writer, solution);
+      transfer(writer, solution, format_version);
     writer(checksum(writer.bytes));
     return std::move(writer.bytes);
   }
@@ -46,7 +46,7 @@ namespace gsf
     if (format > 1)
       reader(archive.identity.emplace());
     for (ModeSolution &solution : reader.sized(archive.solutions))
-      transfer(reader, solution, format == 1);
+      transfer(reader, solution, int(format));
     return archive;
   }
 

@@ -42,18 +42,6 @@ namespace gsf
         folder->directory->confirm();
     }
 
-    std::vector<ModeSolution>
-    profiles_of(const Solution &solution)
-    {
-      std::vector<ModeSolution> profiles;
-      for (const Mode &mode : solution.results.modes)
-        {
-          ModeSolution &kept = profiles.emplace_back(solution.stored_mode(mode));
-          kept.steady        = SteadyState();
-          kept.history       = std::vector<HistoryPoint>();
-        }
-      return profiles;
-    }
   } // namespace
 
   CheckpointFolder::CheckpointFolder(const OrbitProblem &problem, const bool replace)
@@ -124,6 +112,19 @@ namespace gsf
             solution.failed_check, solution.fine_force};
   }
 
+  std::vector<ModeSolution>
+  profiles_of(const Solution &solution)
+  {
+    std::vector<ModeSolution> profiles;
+    for (const Mode &mode : solution.results.modes)
+      {
+        ModeSolution &kept = profiles.emplace_back(solution.stored_mode(mode));
+        kept.steady        = SteadyState();
+        kept.history       = std::vector<HistoryPoint>();
+      }
+    return profiles;
+  }
+
   void
   write_orbit_picture(const OrbitProblem       &problem,
                       std::vector<ModeSolution> profiles,
@@ -156,11 +157,9 @@ namespace gsf
 
     confirm_claim(solution.store.get());
     write_file(settings.directory / "timing.tsv", timing_table(solution.records));
-    write_file(settings.directory / "parameters.prm",
-               "# The run used l <= " + std::to_string(solution.results.modes.back().l) +
-                 "; timing.tsv has each mode's grid, step and run length.\n" +
-                 parameter_file_text(settings.values));
-    write_file(settings.directory / "summary.json", summary);
+    write_summary(settings, summary,
+                  "# The run used l <= " + std::to_string(solution.results.modes.back().l) +
+                    "; timing.tsv has each mode's grid, step and run length.\n");
   }
 
   void

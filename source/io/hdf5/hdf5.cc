@@ -2,6 +2,7 @@
 
 #include <gsf/io/files.h>
 #include <gsf/io/hdf5/hdf5.h>
+#include <gsf/io/version.h>
 
 #include <mpi.h>
 
@@ -118,13 +119,22 @@ namespace gsf
     H5open();
   }
 
+  std::unique_lock<std::recursive_mutex>
+  lock_hdf5()
+  {
+    static std::recursive_mutex mutex;
+    return std::unique_lock(mutex);
+  }
+
   Hdf5Group::Hdf5Group()
-    : id(create_file(unique_name(), true))
+    : lock(lock_hdf5())
+    , id(create_file(unique_name(), true))
   {
   }
 
   Hdf5Group::Hdf5Group(const std::filesystem::path &file)
-    : id(create_file(file))
+    : lock(lock_hdf5())
+    , id(create_file(file))
     , file(file)
   {
   }
@@ -223,6 +233,14 @@ namespace gsf
     fill(root);
     root.close();
     pending.commit();
+  }
+
+  void
+  write_heading(const Hdf5Group &root, const std::string &parameters)
+  {
+    root.attribute("format_version", format_version);
+    root.attribute("program_version", std::string(version()));
+    root.attribute("parameters", parameters);
   }
 
   template void

@@ -52,6 +52,7 @@ namespace gsf
     array(const std::string &name, std::size_t rank) const;
 
   private:
-    std::int64_t id;
+    const std::unique_lock<std::recursive_mutex> lock = lock_hdf5();
+    std::int64_t                                 id;
   };
 } // namespace gsf

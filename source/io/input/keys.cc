@@ -1,8 +1,10 @@
-#include "io/input/key_parsers.h"
 #include "io/input/orbit_keys.h"
-#include "jobs/inspiral/inspiral_keys.h"
+#include "parallel/attempt.h"
+#include <gsf/io/input/key_parsers.h>
 
 #include <charconv>
+#include <list>
+#include <mutex>
 
 namespace gsf
 {
@@ -160,21 +162,95 @@ namespace gsf
        "Per MPI rank. Auto shares the cores among the ranks of each node."},
       {"Run", "Plugin libraries", "", Key::nothing,
        verbatim(list("paths between semicolons", store_library)),
-       "Shared libraries to load, which register worldlines and observables."}};
+       "Shared libraries to load, which register worldlines, observables and jobs."}};
       // clang-format on
+    }
+
+    std::mutex keys_mutex;
+
+    /// The list of keys is the last. The earlier ones stay, since other threads may be reading
+    /// them.
+    std::list<std::vector<Key>> &
+    key_lists()
+    {
+      static std::list<std::vector<Key>> lists = [] {
+        std::vector<Key> shared = orbit_keys();
+        std::ranges::copy(solver_keys(), std::back_inserter(shared));
+        return std::list<std::vector<Key>>{shared};
+      }();
+      return lists;
+    }
+
+    void
+    extend(Key &key, const Key &more)
+    {
+      key.help += " " + more.help;
+      key.parser.description += " or " + more.parser.description;
+      key.parser.store = [first = key.parser.store, second = more.parser.store,
+                          description = key.parser.description](const std::string &text,
+                                                                Settings          &s) {
+        std::string spelling;
+        if (attempt([&] { spelling = first(text, s); }) &&
+            attempt([&] { spelling = second(text, s); }))
+          throw not_a_choice(text, description);
+        return spelling;
+      };
+    }
+
+    std::string
+    standard_default(const Key &key)
+    {
+      Settings scratch;
+      return key.parser.store(key.default_value, scratch);
     }
   } // namespace
 
   const std::vector<Key> &
   parameter_keys()
   {
+    const std::scoped_lock lock(keys_mutex);
+    return key_lists().back();
+  }
+
+  void
+  add_keys(const std::vector<Key> &keys)
+  {
+    const std::scoped_lock lock(keys_mutex);
+    std::vector<Key>      &all = key_lists().emplace_back(key_lists().back());
     // A --set without a section means the first key of that name.
-    static const std::vector<Key> keys = [] {
-      std::vector<Key> all;
-      for (const auto &part : {orbit_keys(), solver_keys(), inspiral_keys()})
-        all.insert(all.end(), part.begin(), part.end());
-      return all;
-    }();
-    return keys;
+    for (const Key &key : keys)
+      if (const auto same = std::ranges::find(all, key.path(), &Key::path); same != all.end())
+        extend(*same, key);
+      else
+        {
+          const auto last = std::ranges::find(all.rbegin(), all.rend(), key.section, &Key::section);
+          all.insert(last == all.rend() ? all.end() : last.base(), key);
+        }
+  }
+
+  std::string
+  value_of(const Settings &settings, const std::string &path)
+  {
+    // The settings can be older than a plugin's key.
+    if (settings.values.contains(path))
+      return settings.values.at(path);
+    for (const Key &key : parameter_keys())
+      if (key.path() == path)
+        return standard_default(key);
+    throw std::logic_error("There is no key " + path + ".");
+  }
+
+  std::optional<double>
+  number_of(const Settings &settings, const std::string &path)
+  {
+    const std::string text = value_of(settings, path);
+    return text.empty() || text == "auto" ? std::nullopt : std::optional(parse_number(text));
+  }
+
+  bool
+  is_at_default(const Settings &settings, const Key &key)
+  {
+    const auto found = settings.values.find(key.path());
+    return found == settings.values.end() || found->second == standard_default(key);
   }
 } // namespace gsf

@@ -1,6 +1,8 @@
 #include "io/input/orbit_keys.h"
 
-#include "io/input/key_parsers.h"
+#include <gsf/io/input/key_parsers.h>
+
+#include <gsf/io/input/parameters.h>
 
 #include <set>
 
@@ -155,10 +157,6 @@ namespace gsf
           if (form != OrbitSpecification::elements)
             s.other_orbit_forms.push_back(orbit);
         }
-    if (s.orbits.empty() && s.worldline == "geodesic" && !s.force_table.largest_p)
-      throw s.error({"Orbit/Eccentricity"},
-                    "No orbit is given. In subsection Orbit, set 'Radius', or a pair such as "
-                    "'Semi-latus rectum' and 'Eccentricity'.");
     if (s.orbits.empty())
       s.orbits.emplace_back();
 
@@ -167,5 +165,11 @@ namespace gsf
       if (const OrbitSpecification orbit = s.specification(index);
           !seen.emplace(orbit.first, orbit.second).second)
         throw s.error({keys[0]}, "The orbit " + orbit.text() + " is listed twice.");
+  }
+
+  bool
+  gives_an_orbit(const Settings &s)
+  {
+    return s.worldline != "geodesic" || !s.values.at(given_form(s).second[0]).empty();
   }
 } // namespace gsf

@@ -1,6 +1,7 @@
 #include "io/input/orbit_keys.h"
-#include "jobs/inspiral/inspiral_keys.h"
+#include "parallel/attempt.h"
 
+#include <gsf/engine/solve.h>
 #include <gsf/io/input/parameters.h>
 
 #include <boost/algorithm/string/trim.hpp>
@@ -74,7 +75,67 @@ namespace gsf
                              "' is set twice; the first time is at " + first->second.origin + ".");
       return found;
     }
+
+    Settings
+    parse(const std::string             &file_name,
+          const std::vector<Assignment> &assignments,
+          const std::vector<Assignment> &replacements)
+    {
+      auto given = by_key(replacements, true);
+      given.merge(by_key(assignments, false));
+
+      Settings settings;
+      settings.file_name = file_name;
+      for (const Key &key : parameter_keys())
+        {
+          const auto found = given.find(key.path());
+          if (found == given.end() || found->second.is_null)
+            {
+              settings.values[key.path()] = key.parser.store(key.default_value, settings);
+              continue;
+            }
+          const Assignment &assignment = found->second;
+          try
+            {
+              if (assignment.is_list && !key.parser.is_list)
+                throw InputError("It takes one value, not a list.");
+              settings.values[key.path()] = key.parser.store(
+                key.parser.is_verbatim ? assignment.verbatim.value_or(assignment.value)
+                                       : assignment.value,
+                settings);
+            }
+          catch (const InputError &error)
+            {
+              throw InputError(assignment.origin + ": " + key.name + ": " + error.what());
+            }
+          if (!assignment.value.empty())
+            settings.origins[key.path()] = assignment.origin;
+        }
+      return settings;
+    }
+
+    std::vector<Assignment>
+    only_libraries(std::vector<Assignment> assignments)
+    {
+      std::erase_if(assignments,
+                    [](const Assignment &one) { return folded(one.key) != "plugin libraries"; });
+      return assignments;
+    }
+
+    std::vector<void (*)(const Settings &)> &
+    settings_checks()
+    {
+      static std::vector<void (*)(const Settings &)> checks;
+      return checks;
+    }
   } // namespace
+
+  bool
+  add_settings_check(void (*check)(const Settings &))
+  {
+    settings_checks().push_back(check);
+    return true;
+  }
 
   Settings
   make_settings(const std::string              &file_name,
@@ -83,38 +144,18 @@ namespace gsf
   {
     std::vector<Assignment> replacements(overrides.size());
     std::ranges::transform(overrides, replacements.begin(), parse_override);
-    auto given = by_key(replacements, true);
-    given.merge(by_key(assignments, false));
 
-    Settings settings;
-    settings.file_name = file_name;
-    for (const Key &key : parameter_keys())
-      {
-        const auto found = given.find(key.path());
-        if (found == given.end() || found->second.is_null)
-          {
-            settings.values[key.path()] = key.parser.store(key.default_value, settings);
-            continue;
-          }
-        const Assignment &assignment = found->second;
-        try
-          {
-            if (assignment.is_list && !key.parser.is_list)
-              throw InputError("It takes one value, not a list.");
-            settings.values[key.path()] = key.parser.store(
-              key.parser.is_verbatim ? assignment.verbatim.value_or(assignment.value)
-                                     : assignment.value,
-              settings);
-          }
-        catch (const InputError &error)
-          {
-            throw InputError(assignment.origin + ": " + key.name + ": " + error.what());
-          }
-        if (!assignment.value.empty())
-          settings.origins[key.path()] = assignment.origin;
-      }
-    check_kind_of_run(settings);
+    // Plugins can add keys. A library that is missing matters here only if something else is wrong.
+    const auto missing = attempt([&] {
+      load_plugins(parse(file_name, only_libraries(assignments), only_libraries(replacements)));
+    });
+    Settings   settings;
+    if (const auto mistake =
+          attempt([&] { settings = parse(file_name, assignments, replacements); }))
+      missing.value_or(*mistake).raise();
     collect_orbits(settings);
+    for (const auto check : settings_checks())
+      check(settings);
     return settings;
   }
 
@@ -129,10 +170,8 @@ namespace gsf
   {
     // Defaults are left out, so that a key added later leaves old fingerprints valid.
     std::string text;
-    Settings    scratch;
     for (const Key &key : parameter_keys())
-      if (key.scope == scope &&
-          settings.values.at(key.path()) != key.parser.store(key.default_value, scratch))
+      if (key.scope == scope && !is_at_default(settings, key))
         text += key.path() + " = " + settings.values.at(key.path()) + "\n";
     // Listed modes are evolved until their fields have settled, not only their force.
     if (scope == Key::solutions && !settings.modes.empty())

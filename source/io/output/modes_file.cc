@@ -138,9 +138,7 @@ namespace gsf
               const ModeObserver                              &observer,
               const std::function<Contribution(const Mode &)> &contribution)
   {
-    root.attribute("format_version", format_version);
-    root.attribute("program_version", std::string(version()));
-    root.attribute("parameters", parameter_file_text(settings.values));
+    write_heading(root, parameter_file_text(settings.values));
     root.attribute("conventions", std::string(conventions));
     root.attribute("monopole", to_text(settings.monopole));
     root.attribute("relative_error", run.results.relative_error);

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <mutex>
 
 namespace gsf
 {
@@ -17,10 +18,17 @@ namespace gsf
 
     constexpr const char *identity_file = "identity.txt";
 
-    /// The summary is first: it is what marks a run as finished.
-    constexpr std::array result_files{"summary.json", "sweep.tsv",     "modes.h5",
-                                      "plane.vtu",    "timing.tsv",    "parameters.prm",
-                                      "inspiral.h5",  "force_table.h5"};
+    /// The names so far, with a @p newcomer. The summary is first: it marks a run as finished.
+    std::vector<std::string>
+    result_files(const std::string &newcomer = "")
+    {
+      static std::mutex               mutex;
+      static std::vector<std::string> names{"summary.json", "sweep.tsv", "parameters.prm"};
+      const std::scoped_lock          lock(mutex);
+      if (!newcomer.empty())
+        names.push_back(newcomer);
+      return names;
+    }
 
     constexpr std::string_view old_grids_line = "grids = of version 0.2.0\n";
 
@@ -43,11 +51,10 @@ namespace gsf
       const auto text = read_file(path / identity_file);
       if (!text)
         return std::nullopt;
-      const std::string current = format_line(format_version);
-      for (const std::string &head :
-           {format_line(1), current + std::string(old_grids_line), current})
-        if (text->starts_with(head))
-          return StoredIdentity{text->substr(head.size()), head != current};
+      for (int format = 1; format <= format_version; ++format)
+        for (const std::string_view mark : {old_grids_line, {}})
+          if (const std::string head = format_line(format).append(mark); text->starts_with(head))
+            return StoredIdentity{text->substr(head.size()), format == 1 || !mark.empty()};
       return StoredIdentity{*text};
     }
 
@@ -69,15 +76,15 @@ namespace gsf
         if (const std::string name = file.filename().string();
             name.ends_with(".partial") &&
             (folder.filename() == "checkpoint" || name.starts_with(identity_file) ||
-             std::ranges::any_of(result_files,
-                                 [&](const char *own) { return name.starts_with(own); })))
+             std::ranges::any_of(result_files(),
+                                 [&](const std::string &own) { return name.starts_with(own); })))
           remove(file, ignored);
     }
 
     bool
     holds_results(const fs::path &path)
     {
-      return std::ranges::any_of(result_files, [&](const char *name) {
+      return std::ranges::any_of(result_files(), [&](const std::string &name) {
         std::error_code ignored;
         return exists(path / name, ignored);
       });
@@ -177,10 +184,10 @@ namespace gsf
           ++number;
         superseded = path / "superseded" / std::to_string(number);
         create_directories(*superseded);
-        std::vector<const char *> names(result_files.begin(), result_files.end());
+        std::vector<std::string> names = result_files();
         if (other_solutions)
           names.insert(names.end(), {"checkpoint", "orbits", identity_file});
-        for (const char *name : names)
+        for (const std::string &name : names)
           if (exists(path / name))
             rename(path / name, *superseded / name);
       }
@@ -192,5 +199,28 @@ namespace gsf
   OutputDirectory::~OutputDirectory()
   {
     close(lock);
+  }
+
+  std::string
+  OutputDirectory::describe_move() const
+  {
+    return superseded
+             ? "The earlier results in " + path.string() +
+                 " are of other parameters, and have moved to " + superseded->string() + ".\n"
+             : "";
+  }
+
+  void
+  OutputDirectory::add_result_file(const std::string &name)
+  {
+    result_files(name);
+  }
+
+  void
+  write_summary(const Settings &settings, const std::string &summary, const std::string &comment)
+  {
+    write_file(settings.directory / "parameters.prm",
+               comment + parameter_file_text(settings.values));
+    write_file(settings.directory / "summary.json", summary);
   }
 } // namespace gsf

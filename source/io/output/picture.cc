@@ -1,6 +1,7 @@
 #include <gsf/io/files.h>
 #include <gsf/io/output/picture.h>
 #include <gsf/io/version.h>
+#include <gsf/parallel/ranks.h>
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/manifold_lib.h>
@@ -14,20 +15,6 @@ namespace gsf
 
   namespace
   {
-    bool
-    is_interrupted()
-    {
-      try
-        {
-          throw_if_interrupted();
-          return false;
-        }
-      catch (const Interrupted &)
-        {
-          return true;
-        }
-    }
-
     /// The metric is evaluated at the points of the patches, and so needs no finite element field.
     class MetricOutput : public DataOut<2>
     {
@@ -37,8 +24,7 @@ namespace gsf
       {
         for (auto &patch : patches)
           {
-            if (is_interrupted())
-              return;
+            throw_if_interrupted();
             patch.data.reinit(PlaneMetric::names.size(), 4);
             for (unsigned int v = 0; v < 4; ++v)
               {
@@ -117,24 +103,6 @@ namespace gsf
       mesh.execute_coarsening_and_refinement();
     }
 
-    /// Whether any rank is asked to stop. All ranks call it, so that none is left waiting; rank 0
-    /// then throws, as it does for any failure of the picture.
-    bool
-    all_stop(const bool collective)
-    {
-      if (!collective)
-        {
-          throw_if_interrupted();
-          return false;
-        }
-      if (Utilities::MPI::max(int(is_interrupted()), MPI_COMM_WORLD) == 0)
-        return false;
-      if (const int signal = Utilities::MPI::max(stop_request.load(), MPI_COMM_WORLD); signal != 0)
-        stop_request = signal;
-      if (Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0)
-        throw Interrupted();
-      return true;
-    }
   } // namespace
 
   void
@@ -145,42 +113,34 @@ namespace gsf
                 const std::string           &monopole,
                 const bool                   on_all_ranks)
   {
-    const bool        collective = on_all_ranks && Utilities::MPI::job_supports_mpi();
-    const auto        owned_mesh = empty_mesh(collective);
+    const Ranks       ranks(on_all_ranks);
+    const auto        owned_mesh = empty_mesh(ranks.n_ranks > 1);
     Triangulation<2> &mesh       = *owned_mesh;
     // A domain with Sommerfeld conditions may start outside the radius that is asked for.
     const double inner = metric.inner_radius();
     make_rings(mesh, inner, std::min(std::max(radius, 1.1 * inner), metric.outer_radius()));
     for (unsigned int pass = 0; pass < 7; ++pass)
       {
-        if (all_stop(collective))
-          return;
+        ranks.together(throw_if_interrupted);
         refine_once(mesh, particle_radius);
       }
     MetricOutput output;
     output.attach_triangulation(mesh);
     output.build_patches();
-    output.fill(metric);
-    if (all_stop(collective))
-      return;
+    ranks.together([&] { output.fill(metric); });
 
-    // Rank 0 writes all pieces, so that a failure to write cannot leave the others waiting.
     std::ostringstream    piece;
     DataOutBase::VtkFlags flags;
     flags.print_date_and_time = false;
     output.write_piece(flags, piece);
-    const std::vector<std::string> pieces =
-      collective ? Utilities::MPI::gather(MPI_COMM_WORLD, piece.str()) : std::vector{piece.str()};
-    if (collective && Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) != 0)
-      return;
 
     std::ostringstream text;
     DataOutBase::write_vtu_header(text, flags);
     text << "<!-- gsf_solver format_version " << format_version
          << "; monopole convention: " << monopole << " -->\n";
-    for (const std::string &part : pieces)
-      text << part;
+    for (int sender = 0; sender < ranks.n_ranks; ++sender)
+      text << ranks.broadcast(piece.str(), sender);
     DataOutBase::write_vtu_footer(text);
-    write_file(file, text.str());
+    ranks.on_first([&] { write_file(file, text.str()); });
   }
 } // namespace gsf

@@ -1,4 +1,4 @@
-#include "io/output/json.h"
+#include <gsf/io/output/json.h>
 
 #include <gsf/io/output/summary.h>
 #include <gsf/io/version.h>
@@ -158,9 +158,7 @@ namespace gsf
         flux.emplace_back(flux_names[k], results.flux[k].value);
         flux_error.emplace_back(flux_names[k], results.flux[k].error);
       }
-    Json::Members members{{"format_version", format_version},
-                          {"program_version", version()},
-                          {"converged", report.converged()},
+    Json::Members members{{"converged", report.converged()},
                           {"tolerance", report.settings.tolerance},
                           {"relative_error", results.relative_error},
                           {"source", values.at("Method/Source")},
@@ -185,7 +183,7 @@ namespace gsf
       members.emplace_back("fine_force", force_members(report.fine_force));
     if (!results.observables.empty())
       members.emplace_back("observables", results.observables);
-    return Json(members).text + "\n";
+    return summary_text(members);
   }
 
   std::string

@@ -13,9 +13,9 @@ namespace gsf
   {
     /// The text that opens the file.
     std::string
-    heading(const Settings &settings)
+    heading(const Settings &settings, const int format = format_version)
     {
-      return "GSFSAMPLE\nformat_version = " + std::to_string(format_version) + "\n" +
+      return "GSFSAMPLE\nformat_version = " + std::to_string(format) + "\n" +
              fingerprint(settings, Key::solutions) + "--\n";
     }
 
@@ -91,11 +91,16 @@ namespace gsf
   std::optional<OrbitSample>
   read_sample(const std::string &bytes, const Settings &settings)
   {
-    const std::string head = heading(settings);
-    if (!bytes.starts_with(head) || bytes != sealed(bytes.substr(0, bytes.size() - sizeof(double))))
-      return std::nullopt;
-    OrbitSample sample;
-    transfer(ByteReader{std::string_view(bytes).substr(head.size())}, sample);
-    return sample;
+    // The layout has not changed since format 2, the first with tables.
+    for (int format = 2; format <= format_version; ++format)
+      if (const std::string head = heading(settings, format);
+          bytes.starts_with(head) &&
+          bytes == sealed(bytes.substr(0, bytes.size() - sizeof(double))))
+        {
+          OrbitSample sample;
+          transfer(ByteReader{std::string_view(bytes).substr(head.size())}, sample);
+          return sample;
+        }
+    return std::nullopt;
   }
 } // namespace gsf

@@ -1,22 +1,15 @@
 #include "jobs/inspiral/inspiral_keys.h"
 
-#include "io/input/key_parsers.h"
+#include <gsf/io/input/key_parsers.h>
 
 #include <gsf/base/numbers.h>
+#include <gsf/io/input/parameters.h>
 
 namespace gsf
 {
   namespace
   {
     using namespace key_parsers;
-
-    /// A member of one of the three sections' options.
-    template <typename Options, typename Value>
-    auto
-    in(Options Settings::*section, Value Options::*member)
-    {
-      return [=](Settings &s) -> Value & { return s.*section.*member; };
-    }
 
     Parser
     table_path()
@@ -31,28 +24,16 @@ namespace gsf
                        }});
     }
 
-    /// Why a run of these settings cannot honour @p key; empty if it can.
-    std::string
-    objection(const Settings &settings, const Key &key)
+    void
+    check_units(const Settings &settings)
     {
-      const auto is_one_of = [](const std::string &name, const std::vector<std::string> &names) {
-        return std::ranges::count(names, name) > 0;
-      };
-      if (settings.force_table.largest_p)
-        return is_one_of(key.section, {"Force table", "Run"}) ||
-                   is_one_of(key.path(), {"Method/Tolerance", "Output/Directory"})
-                 ? ""
-                 : "does not apply to a force table, which 'Largest p' asks for.";
-      if (key.section == "Force table")
-        return "belongs to a force table: set 'Largest p' too.";
-      if (!settings.inspiral.mass_ratio)
-        return is_one_of(key.section, {"Inspiral", "Waveform"})
-                 ? "belongs to an inspiral: set 'Mass ratio' too."
-                 : "";
-      return is_one_of(key.name, {"Worldline", "Modes", "Monopole", "Picture", "Observables"})
-               ? "does not apply to an inspiral, which takes its force from the table."
-               : "";
+      if (settings.waveform.mass.has_value() != settings.waveform.distance.has_value() &&
+          settings.inspiral.mass_ratio)
+        throw settings.error({"Waveform/Mass", "Waveform/Distance"},
+                             "Seconds and strain need both 'Mass' and 'Distance'.");
     }
+
+    [[maybe_unused]] const bool checks_units = add_settings_check(check_units);
   } // namespace
 
   std::vector<Key>
@@ -60,10 +41,8 @@ namespace gsf
   {
     using I                 = InspiralOptions;
     using W                 = WaveformOptions;
-    using T                 = ForceTableOptions;
     constexpr auto inspiral = &Settings::inspiral;
     constexpr auto waveform = &Settings::waveform;
-    constexpr auto table    = &Settings::force_table;
     // clang-format off
     return {
       {"Inspiral", "Mass ratio", "", Key::results, number(in(inspiral, &I::mass_ratio), 1e-12, 0.1, ""),
@@ -94,35 +73,8 @@ namespace gsf
       {"Waveform", "Mass", "", Key::results, number(in(waveform, &W::mass), 1e-6, 1e12, ""),
        "Of the hole, redshifted, in solar masses. With a Distance it gives seconds and strain."},
       {"Waveform", "Distance", "", Key::results, number(in(waveform, &W::distance), 1e-12, 1e7, ""),
-       "The luminosity distance, in megaparsecs."},
-
-      {"Force table", "Largest p", "", Key::results, number(in(table, &T::largest_p), 6., 1000., ""),
-       "Setting it makes the run build a force table, from orbits solved to the Tolerance."},
-      {"Force table", "Largest e", "0.7", Key::results, number(in(table, &T::largest_e), 0.01, 0.9),
-       "The table starts at e = 0."},
-      {"Force table", "Separatrix distance", "0.1", Key::results,
-       number(in(table, &T::separatrix_distance), 0.01, 100.),
-       "The smallest p - 6 - 2e, where inspirals end."},
-      {"Force table", "Nodes in p", "16", Key::results, number(in(table, &T::n_nodes_in_p), 2, 36),
-       "The nodes along each row of eccentricities."},
-      {"Force table", "Nodes in e", "10", Key::results, number(in(table, &T::n_nodes_in_e), 2, 24),
-       "The rows, of which the first is circular."},
-      {"Force table", "Check orbits", "12", Key::results, number(in(table, &T::n_checks), 2, 200),
-       "Further orbits between the nodes, on which the table's error is measured."}};
+       "The luminosity distance, in megaparsecs."}};
     // clang-format on
   }
 
-  void
-  check_kind_of_run(const Settings &settings)
-  {
-    Settings scratch;
-    for (const Key &key : parameter_keys())
-      if (const std::string reason = objection(settings, key);
-          !reason.empty() &&
-          settings.values.at(key.path()) != key.parser.store(key.default_value, scratch))
-        throw settings.error({key.path().c_str()}, "'" + key.name + "' " + reason);
-    if (settings.waveform.mass.has_value() != settings.waveform.distance.has_value())
-      throw settings.error({"Waveform/Mass", "Waveform/Distance"},
-                           "Seconds and strain need both 'Mass' and 'Distance'.");
-  }
 } // namespace gsf

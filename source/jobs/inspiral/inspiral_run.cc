@@ -1,10 +1,9 @@
 #include "io/hdf5/hdf5_arrays.h"
 #include "io/table_json.h"
 
-#include <gsf/io/files.h>
 #include <gsf/io/input/parameters.h>
+#include <gsf/io/output/output_directory.h>
 #include <gsf/io/table_file.h>
-#include <gsf/io/version.h>
 #include <gsf/jobs/inspiral/inspiral_run.h>
 
 namespace gsf
@@ -138,18 +137,14 @@ namespace gsf
     if (const auto handover = inspiral.handover())
       members.emplace_back("handover_time", handover->time);
 
-    return Json(Json::Members{
-                  {"format_version", format_version},
-                  {"program_version", version()},
-                  {"converged", true},
-                  {"monopole", settings.values.at("Method/Monopole")},
-                  {"orbit", Json::Members{{"kind", inspiral.start.e > 0 ? "eccentric" : "circular"},
-                                          {"semi_latus_rectum", inspiral.start.p},
-                                          {"eccentricity", inspiral.start.e}}},
-                  {"inspiral", members},
-                  {"table", table_json(*inspiral.table, settings.values.at("Inspiral/Table"))}})
-             .text +
-           "\n";
+    return summary_text(
+      {{"converged", true},
+       {"monopole", settings.values.at("Method/Monopole")},
+       {"orbit", Json::Members{{"kind", inspiral.start.e > 0 ? "eccentric" : "circular"},
+                               {"semi_latus_rectum", inspiral.start.p},
+                               {"eccentricity", inspiral.start.e}}},
+       {"inspiral", members},
+       {"table", table_json(*inspiral.table, settings.values.at("Inspiral/Table"))}});
   }
 
   std::string
@@ -173,16 +168,13 @@ namespace gsf
                  const Inspiral                    &inspiral,
                  const std::function<void(double)> &progress)
   {
-    const std::string summary    = inspiral_summary_json(settings, inspiral),
-                      parameters = parameter_file_text(settings.values);
-    const Strain strain(inspiral, settings.waveform);
+    const std::string summary = inspiral_summary_json(settings, inspiral);
+    const Strain      strain(inspiral, settings.waveform);
     create_directories(settings.directory);
     check_space(settings, strain);
 
     write_hdf5_file(settings.directory / "inspiral.h5", [&](const Hdf5Group &root) {
-      root.attribute("format_version", format_version);
-      root.attribute("program_version", std::string(version()));
-      root.attribute("parameters", parameters);
+      write_heading(root, parameter_file_text(settings.values));
       root.attribute("mass_ratio", inspiral.options.mass_ratio.value_or(0));
       root.attribute("time_unit", std::string(settings.waveform.mass ? "s" : "M"));
       root.attribute("strain_unit", std::string(settings.waveform.mass ? "strain" : "M/r"));
@@ -202,7 +194,6 @@ namespace gsf
             progress(std::min(1., double(first + piece_size) / double(n_samples)));
         }
     });
-    write_file(settings.directory / "parameters.prm", parameters);
-    write_file(settings.directory / "summary.json", summary);
+    write_summary(settings, summary);
   }
 } // namespace gsf

@@ -47,7 +47,11 @@ namespace gsf
   Report
   report_of(const Solution &solution);
 
-  /// Draws the picture of an orbit from its modes, of which only the profiles are left.
+  /// The modes with nothing but their profiles.
+  std::vector<ModeSolution>
+  profiles_of(const Solution &solution);
+
+  /// Draws the picture of an orbit from them.
   using PictureWriter = std::function<void(const OrbitProblem &, std::vector<ModeSolution>)>;
 
   /// Write plane.vtu. With @p on_all_ranks, every rank calls it with the same arguments.

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <mutex>
 #include <vector>
 
 namespace gsf
@@ -13,6 +14,10 @@ namespace gsf
   /// full disk kept from closing.
   void
   start_hdf5();
+
+  /// HDF5 takes one thread at a time. Each of our open files holds this lock.
+  std::unique_lock<std::recursive_mutex>
+  lock_hdf5();
 
   /// A file or group open for writing. Every failure throws, which deal.II's wrapper does only in
   /// debug mode.
@@ -68,7 +73,8 @@ namespace gsf
     void
     write_attribute(const std::string &name, std::int64_t type, const void *value) const;
 
-    std::int64_t id;
+    std::unique_lock<std::recursive_mutex> lock;
+    std::int64_t                           id;
 
     /// Empty but for a root.
     std::filesystem::path file;
@@ -78,4 +84,8 @@ namespace gsf
   void
   write_hdf5_file(const std::filesystem::path                  &file,
                   const std::function<void(const Hdf5Group &)> &fill);
+
+  /// The attributes that every file has: the versions, and the text of the run's @p parameters.
+  void
+  write_heading(const Hdf5Group &root, const std::string &parameters);
 } // namespace gsf

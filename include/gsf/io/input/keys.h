@@ -40,8 +40,24 @@ namespace gsf
     }
   };
 
+  /// Those that all jobs share, and those that jobs have added.
   const std::vector<Key> &
   parameter_keys();
+
+  /// If a key of the same path exists, that one takes the new one's values too.
+  void
+  add_keys(const std::vector<Key> &keys);
+
+  /// The value of "Section/Key" in its standard spelling.
+  std::string
+  value_of(const Settings &settings, const std::string &path);
+
+  /// The same as a number; none if the value is empty or "auto".
+  std::optional<double>
+  number_of(const Settings &settings, const std::string &path);
+
+  bool
+  is_at_default(const Settings &settings, const Key &key);
 
   /// A finite number, also in Fortran's form. Throws InputError.
   double

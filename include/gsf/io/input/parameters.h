@@ -15,6 +15,15 @@ namespace gsf
                 const std::vector<Assignment>  &assignments,
                 const std::vector<std::string> &overrides = {});
 
+  /// Have make_settings() call @p check last. Call it while the library is loaded.
+  bool
+  add_settings_check(void (*check)(const Settings &));
+
+  /// Whether there is a geodesic or a worldline plugin. If not, Settings::orbits holds one of
+  /// zeros.
+  bool
+  gives_an_orbit(const Settings &settings);
+
   /// The values of the keys of @p scope, one per line.
   std::string
   fingerprint(const Settings &settings, Key::Scope scope);

@@ -31,6 +31,14 @@ namespace gsf
     void
     confirm() const;
 
+    /// A line that says where earlier results went, if they had to.
+    std::string
+    describe_move() const;
+
+    /// Make a job's file one of those that count as results, and are moved with them.
+    static void
+    add_result_file(const std::string &name);
+
     const std::filesystem::path path;
 
     /// Where earlier results were moved, if any were.
@@ -43,4 +51,10 @@ namespace gsf
     int         lock = -1;
     std::string identity;
   };
+
+  /// End a run: write parameters.prm below a @p comment, and then summary.json.
+  void
+  write_summary(const Settings    &settings,
+                const std::string &summary,
+                const std::string &comment = "");
 } // namespace gsf

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <gsf/base/text.h>
+#include <gsf/io/version.h>
 #include <gsf/observables/results.h>
 
 #include <boost/algorithm/string/replace.hpp>
@@ -71,4 +72,13 @@ namespace gsf
 
     std::string text;
   };
+
+  /// A summary.json: the versions, and then the @p members. Throws if a number is not finite.
+  inline std::string
+  summary_text(Json::Members members)
+  {
+    members.insert(members.begin(),
+                   {{"format_version", format_version}, {"program_version", version()}});
+    return Json(members).text + "\n";
+  }
 } // namespace gsf

@@ -1,15 +1,13 @@
-#include "driver/job.h"
-#include "engine/refinement.h"
+
 #include "io/table_json.h"
 #include "jobs/force_table/table_samples.h"
 
 #include <gsf/io/checkpoint/run_folder.h>
 #include <gsf/io/files.h>
+#include <gsf/io/input/key_parsers.h>
 #include <gsf/io/input/parameters.h>
 #include <gsf/io/table_file.h>
-#include <gsf/io/version.h>
-
-#include <mpi.h>
+#include <gsf/jobs/job.h>
 
 namespace gsf
 {
@@ -69,37 +67,40 @@ namespace gsf
 
     /// The orbits that rank 0 finds no sample of. All ranks call it.
     std::vector<OrbitalElements>
-    missing_orbits(const Settings &table, const Batch &batch)
+    missing_orbits(const Settings &table, const Batch &batch, const Ranks &ranks)
     {
-      std::vector<OrbitalElements> missing = batch.orbits;
-      on_rank_0([&] {
-        for (OrbitalElements &orbit : missing)
-          if (stored_sample(table, batch, orbit))
-            orbit.p = 0;
+      std::string marks;
+      ranks.on_first([&] {
+        for (const OrbitalElements &orbit : batch.orbits)
+          marks += stored_sample(table, batch, orbit) ? '+' : '-';
       });
-      if (rank_count() > 1)
-        MPI_Bcast(missing.data(), int(2 * missing.size()), MPI_DOUBLE, 0, MPI_COMM_WORLD);
-      std::erase_if(missing, [](const OrbitalElements &orbit) { return orbit.p == 0; });
+      marks = ranks.broadcast(marks);
+      std::vector<OrbitalElements> missing;
+      for (std::size_t k = 0; k < marks.size(); ++k)
+        if (marks[k] == '-')
+          missing.push_back(batch.orbits[k]);
       return missing;
     }
 
     /// Solve what is missing. A finished orbit keeps its sample and summary, but not its modes.
     void
-    solve_batch(const Settings &table, const Batch &batch, Console &console)
+    solve_batch(const Settings &table, const Batch &batch, const JobContext &context)
     {
-      const std::vector<OrbitalElements> orbits = missing_orbits(table, batch);
-      if (this_rank() == 0)
-        console.write("The " + std::to_string(batch.orbits.size()) + " " + batch.name +
-                      ", to a tolerance of " + to_text(batch.tolerance, 3) + ": " +
-                      std::to_string(orbits.size()) + " to solve.\n");
+      const std::vector<OrbitalElements> orbits = missing_orbits(table, batch, context.ranks);
+      context.ranks.on_first([&] {
+        context.say("The " + std::to_string(batch.orbits.size()) + " " + batch.name +
+                    ", to a tolerance of " + to_text(batch.tolerance, 3) + ": " +
+                    std::to_string(orbits.size()) + " to solve.\n");
+      });
       if (orbits.empty())
         return;
 
       const Settings sweep = sweep_settings(table, batch, orbits);
       SolveHooks     hooks;
       use_checkpoints(hooks, true);
-      hooks.all_ranks = true;
-      hooks.progress  = [&](const ProgressReport &report) { console.show(report); };
+      hooks.all_ranks = context.ranks.n_ranks > 1;
+      hooks.cancelled = context.cancelled;
+      hooks.progress  = context.progress;
       hooks.digest    = [](const Solution &solution) {
         const Settings &single = solution.problem->settings;
         write_file(single.directory / "summary.json", summary_json(report_of(solution)));
@@ -117,11 +118,11 @@ namespace gsf
                 "The table's orbit " + sweep.specification(index).text() + ": " + failure.message}
           .raise();
       };
-      solve_sweep(sweep, hooks);
+      context.ranks.together([&] { solve_sweep(sweep, hooks); });
     }
 
-    /// Fit, check and write the table. Returns the status.
-    int
+    /// Fit, check and write the table.
+    JobResult
     write_table(const Settings             &settings,
                 const TableDesign          &design,
                 const std::array<Batch, 3> &batches)
@@ -149,30 +150,22 @@ namespace gsf
         provenance.differences.push_back(table_differences(table, sample_at(batches[2], orbit)));
       table.errors = stated_errors(provenance.differences);
 
-      const bool converged = solver_error <= settings.tolerance;
-      const auto file      = settings.directory / "force_table.h5";
-      write_force_table(file, table, provenance);
-      write_file(settings.directory / "parameters.prm", parameter_file_text(settings.values));
-      write_file(settings.directory / "summary.json",
-                 Json(Json::Members{{"format_version", format_version},
-                                    {"program_version", version()},
-                                    {"converged", converged},
-                                    {"tolerance", settings.tolerance},
-                                    {"relative_error", solver_error},
-                                    {"table", table_json(table, file.filename().string())}})
-                     .text +
-                   "\n");
-
-      std::string text = "The table's relative errors, from the check orbits:\n";
+      JobResult result{.text = "The relative errors of force_table.h5, from the check orbits:\n",
+                       .meets_tolerance = solver_error <= settings.tolerance};
+      result.summary = summary_text({{"converged", result.meets_tolerance},
+                                     {"tolerance", settings.tolerance},
+                                     {"relative_error", solver_error},
+                                     {"table", table_json(table, "force_table.h5")}});
+      write_force_table(settings.directory / "force_table.h5", table, provenance);
+      write_summary(settings, result.summary);
       for (const char *name : table_quantities)
-        text += "  " + (name + std::string(19, ' ')).substr(0, 19) +
-                to_text(table.errors[name], 2) + "\n";
-      print(text + "Written to " + file.string() + ".\n");
-      if (!converged)
-        complain("warning: the tolerance " + to_text(settings.tolerance) +
-                 " was not met: an orbit of the table has a relative error of " +
-                 to_text(solver_error, 2) + ".");
-      return converged ? success : tolerance_missed;
+        result.text += "  " + (name + std::string(19, ' ')).substr(0, 19) +
+                       to_text(table.errors[name], 2) + "\n";
+      if (!result.meets_tolerance)
+        result.warnings = {"The tolerance " + to_text(settings.tolerance) +
+                           " was not met: an orbit of the table has a relative error of " +
+                           to_text(solver_error, 2) + "."};
+      return result;
     }
 
     TableDesign
@@ -188,48 +181,83 @@ namespace gsf
         }
     }
 
-    void
-    describe_work(const Settings &settings, const std::array<Batch, 3> &batches)
+    /// Solves the orbits of a force table that are still missing, and writes it.
+    class ForceTableJob : public Job
     {
-      const int n_workers = count_workers(settings, true);
-      on_rank_0([&] {
-        for (const Batch &batch : batches)
+    public:
+      std::vector<Key>
+      keys() const override
+      {
+        using namespace key_parsers;
+        using T              = ForceTableOptions;
+        constexpr auto table = &Settings::force_table;
+        // clang-format off
+        return {
+          {"Force table", "Largest p", "", Key::results, number(in(table, &T::largest_p), 6., 1000., ""),
+           "Setting it makes the run build a force table, from orbits solved to the Tolerance."},
+          {"Force table", "Largest e", "0.7", Key::results, number(in(table, &T::largest_e), 0.01, 0.9),
+           "The table starts at e = 0."},
+          {"Force table", "Separatrix distance", "0.1", Key::results,
+           number(in(table, &T::separatrix_distance), 0.01, 100.),
+           "The smallest p - 6 - 2e, where inspirals end."},
+          {"Force table", "Nodes in p", "16", Key::results, number(in(table, &T::n_nodes_in_p), 2, 36),
+           "The nodes along each row of eccentricities."},
+          {"Force table", "Nodes in e", "10", Key::results, number(in(table, &T::n_nodes_in_e), 2, 24),
+           "The rows, of which the first is circular."},
+          {"Force table", "Check orbits", "12", Key::results, number(in(table, &T::n_checks), 2, 200),
+           "Further orbits between the nodes, on which the table's error is measured."}};
+        // clang-format on
+      }
+
+      std::vector<std::string>
+      files() const override
+      {
+        return {"force_table.h5"};
+      }
+
+      KeyUse
+      use_of_keys(const Settings &) const override
+      {
+        return {{"Method/Tolerance", "Run/Threads"}};
+      }
+
+      std::string
+      price(const Settings &settings, const int n_workers) const override
+      {
+        std::string text;
+        for (const Batch &batch : batches_of(design_of(settings), settings.tolerance))
           {
             const Settings    sweep = sweep_settings(settings, batch, batch.orbits);
             std::vector<Task> tasks;
             for (int index = 0; index < int(batch.orbits.size()); ++index)
-              std::ranges::move(
-                Refinement(std::make_shared<OrbitProblem>(sweep, index, GridMap::automatic),
-                           std::make_shared<MemoryStore>(), 1)
-                  .next_tasks(),
-                std::back_inserter(tasks));
-            print("The " + std::to_string(batch.orbits.size()) + " " + batch.name +
-                  ". Expected time: about " + duration_text(expected_seconds(tasks, n_workers)) +
-                  ", more if they need refining.\n");
+              std::ranges::move(first_tasks({sweep, index, GridMap::automatic}),
+                                std::back_inserter(tasks));
+            text += "The " + std::to_string(batch.orbits.size()) + " " + batch.name +
+                    ". Expected time: about " + duration_text(expected_seconds(tasks, n_workers)) +
+                    ", more if they need refining.\n";
           }
-      });
-    }
-  } // namespace
-
-  int
-  run_force_table(const CommandLine &command, const Settings &settings)
-  {
-    const TableDesign design  = design_of(settings);
-    const auto        batches = batches_of(design, settings.tolerance);
-    if (command.dry_run)
-      {
-        describe_work(settings, batches);
-        return success;
+        return text;
       }
 
-    std::optional<OutputDirectory> folder;
-    Console                        console;
-    on_rank_0([&] { console.write(describe_move(folder.emplace(settings, command.replace))); });
-    for (const Batch &batch : batches)
-      solve_batch(settings, batch, console);
-    if (!folder)
-      return success;
-    folder->confirm();
-    return write_table(settings, design, batches);
-  }
+      JobResult
+      run(const Settings &settings, const JobContext &context) const override
+      {
+        if (!context.writes_files)
+          throw settings.error({"Force table/Largest p"},
+                               "A force table is a file, and needs a directory.");
+        const TableDesign                      design  = design_of(settings);
+        const auto                             batches = batches_of(design, settings.tolerance);
+        std::unique_ptr<const OutputDirectory> folder;
+        context.ranks.on_first([&] { folder = context.claim_folder(settings); });
+        for (const Batch &batch : batches)
+          solve_batch(settings, batch, context);
+        if (!folder)
+          return {};
+        folder->confirm();
+        return write_table(settings, design, batches);
+      }
+    };
+  } // namespace
+
+  GSF_REGISTER_JOB(ForceTableJob, "force table");
 } // namespace gsf

@@ -7,7 +7,7 @@
 #include <algorithm>
 
 /// The parsers from which keys are made. A `member` is a pointer to a member of Settings, or a
-/// function from Settings to a reference.
+/// function from Settings to a reference. A parser without one only fills Settings::values.
 namespace gsf::key_parsers
 {
   using Parser = Key::Parser;
@@ -34,6 +34,17 @@ namespace gsf::key_parsers
     return Number(value);
   }
 
+  /// With an @p unset word, such as "" or "auto", the number is optional.
+  template <typename Number>
+  Parser
+  number(const Number low, const Number high, const std::optional<std::string> &unset = {})
+  {
+    return {(unset && !unset->empty() ? *unset + ", or " : "") + range_text(low, high),
+            [=](const std::string &text, Settings &) {
+              return folded(text) == unset ? folded(text) : to_text(parse_within(text, low, high));
+            }};
+  }
+
   /// An optional member also takes the word @p unset.
   template <typename Member, typename Number>
   Parser
@@ -44,16 +55,39 @@ namespace gsf::key_parsers
   {
     constexpr bool is_optional =
       std::is_same_v<std::invoke_result_t<Member, Settings &>, std::optional<Number> &>;
-    return {(is_optional && !unset.empty() ? unset + ", or " : "") + range_text(low, high),
-            [=](const std::string &text, Settings &s) {
-              if (is_optional && folded(text) == unset)
-                {
-                  std::invoke(member, s) = {};
-                  return unset;
-                }
-              const Number value     = parse_within(text, low, high);
-              std::invoke(member, s) = value;
-              return to_text(value);
+    const Parser plain = number(low, high, is_optional ? std::optional(unset) : std::nullopt);
+    return {plain.description, [=](const std::string &text, Settings &s) {
+              std::string spelling   = plain.store(text, s);
+              std::invoke(member, s) = {};
+              if (spelling != unset)
+                std::invoke(member, s) = Number(parse_number(spelling));
+              return spelling;
+            }};
+  }
+
+  /// A member of one of the groups of options in Settings.
+  template <typename Options, typename Value>
+  auto
+  in(Options Settings::*group, Value Options::*member)
+  {
+    return [=](Settings &s) -> Value & { return s.*group.*member; };
+  }
+
+  inline InputError
+  not_a_choice(const std::string &text, const std::string &choices)
+  {
+    return InputError("'" + text.substr(0, 60) + "' is not a choice: it must be " + choices + ".");
+  }
+
+  inline Parser
+  choice(const std::vector<std::string> &names)
+  {
+    const std::string description = boost::join(names, " or ");
+    return {description, [=](const std::string &text, Settings &) {
+              if (const auto name = std::ranges::find(names, folded(text), folded);
+                  name != names.end())
+                return *name;
+              throw not_a_choice(text, description);
             }};
   }
 
@@ -75,8 +109,7 @@ namespace gsf::key_parsers
               for (const auto &[name, value] : choices)
                 if (folded(name) == folded(text))
                   return standard_name(std::invoke(member, s) = value);
-              throw InputError("'" + text.substr(0, 60) + "' is not a choice: it must be " +
-                               description + ".");
+              throw not_a_choice(text, description);
             }};
   }
 
