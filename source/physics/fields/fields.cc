@@ -16,7 +16,7 @@ namespace gsf
   std::string
   Mode::name() const
   {
-    return "l" + std::to_string(l) + "_m" + std::to_string(m);
+    return std::string("l").append(std::to_string(l)) + "_m" + std::to_string(m);
   }
 
   FieldValues

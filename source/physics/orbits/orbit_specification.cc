@@ -113,7 +113,7 @@ namespace gsf
   OrbitSpecification::folder_name() const
   {
     if (form == elements && second == 0)
-      return "r" + to_text(first);
+      return std::string("r").append(to_text(first));
     return symbols[form][0] + to_text(first) + "_" + symbols[form][1] + to_text(second);
   }
 
