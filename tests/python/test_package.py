@@ -5,6 +5,7 @@ import contextlib
 import os
 import pickle
 import re
+import resource
 import signal
 import sys
 import threading
@@ -103,6 +104,33 @@ class Package(ProgramTest):
         self.assertIsNone(results[1])
         self.assertEqual(np.genfromtxt("sweep/sweep.tsv", names=True)["energy_infinity"][1],
                          results[2].flux["energy_infinity"].value)
+
+    def test_sweep_without_a_good_orbit_skips_them_all(self):
+        for radii in [2], [2, 2.5]:
+            with self.assertWarnsRegex(gsf.ConvergenceWarning, "light ring"):
+                self.assertEqual(gsf.sweep(radius=radii), [None] * len(radii))
+
+    def test_warnings_and_advice_of_the_job(self):
+        keys = {"radius": 10, "modes": [(2, 2)], "directory": "run", **QUICK}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            gsf.solve(**keys, end_time=100)
+        self.assertEqual([(one.category, one.filename) for one in caught],
+                         [(UserWarning, __file__)])
+        self.assertIn("'End time' is not used", str(caught[0].message))
+        for call, radius in (gsf.solve, 9), (gsf.sweep, [8, 9]):
+            with self.assertRaisesRegex(ValueError, "pass replace=True"):
+                call(**{**keys, "radius": radius})
+        self.assertIn("p = 9", gsf.solve(**{**keys, "radius": 9}, replace=True).title)
+
+    def test_large_sweep_needs_few_descriptors(self):
+        limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+        self.addCleanup(resource.setrlimit, resource.RLIMIT_NOFILE, limits)
+        resource.setrlimit(resource.RLIMIT_NOFILE,
+                           (len(os.listdir("/proc/self/fd")) + 40, limits[1]))
+        results = gsf.sweep(radius=np.linspace(8, 9, 60), modes=[(2, 2)], directory="sweep",
+                            threads=1, **QUICK)
+        self.assertEqual([result.modes for result in results], [[(2, 2)]] * 60)
 
     def test_folders_of_each_version(self):
         old, new = (gsf.load(ROOT / "tests" / "io" / f"format_{version}") for version in (1, 2))

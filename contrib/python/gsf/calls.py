@@ -1,16 +1,13 @@
 """Runs of the solver."""
 
-import json
-import warnings
 from typing import Any, Optional
 
-from .exceptions import ConvergenceWarning
 from .files import PathLike
-from .folders import load_orbit
+from .folders import result_of
+from .jobs import run_jobs
 from .keywords import make_settings
-from .library import core
-from .progress import Progress, shown
-from .result import Result, from_image
+from .progress import Progress
+from .result import Result
 
 
 def require_geodesics(settings: Any) -> None:
@@ -18,18 +15,6 @@ def require_geodesics(settings: Any) -> None:
         raise ValueError("A mass ratio makes the run an inspiral. Use gsf.inspiral.")
     if settings.values.get("Force table/Largest p"):
         raise ValueError("gsf_solver builds a force table, and gsf.ForceTable reads it.")
-
-
-def result_of(outcome: Any) -> Result:
-    result = (load_orbit(outcome.folder) if outcome.folder else
-              from_image(json.loads(outcome.summary), outcome.take_image()))
-    summary = result.summary
-    if not result.converged:
-        missed = (f"The tolerance {summary['tolerance']:g} was not met: {outcome.least_accurate} "
-                  f"has a relative error of {summary['relative_error']:.2g}. The results hold "
-                  "within their stated errors.")
-        warnings.warn(summary.get("failed_check", missed), ConvergenceWarning, stacklevel=3)
-    return result
 
 
 def solve(file: Optional[PathLike] = None, *, progress: Progress = True, replace: bool = False,
@@ -47,15 +32,15 @@ def solve(file: Optional[PathLike] = None, *, progress: Progress = True, replace
     function of the stage, the fraction done and the seconds left.
 
     Bad input raises ValueError, and a run that fails RuntimeError. A missed tolerance gives a
-    ConvergenceWarning, and a result whose `converged` is False.
+    ConvergenceWarning, and a result whose `converged` is False. A key that the run does not read
+    gives a warning or a ValueError.
     """
     settings = make_settings("gsf.solve", file, keys)
     require_geodesics(settings)
     if settings.n_orbits > 1:
         raise ValueError(f"gsf.solve takes one orbit, not {settings.n_orbits}. Use gsf.sweep.")
-    with shown(progress) as callback:
-        outcome, = core().solve(settings, replace, False, callback)
-    return result_of(outcome)
+    result: Result = result_of(*run_jobs(settings, progress, replace))
+    return result
 
 
 def sweep(file: Optional[PathLike] = None, *, progress: Progress = True, replace: bool = False,
@@ -67,12 +52,5 @@ def sweep(file: Optional[PathLike] = None, *, progress: Progress = True, replace
     """
     settings = make_settings("gsf.sweep", file, keys)
     require_geodesics(settings)
-    with shown(progress) as callback:
-        outcomes = core().solve(settings, replace, True, callback)
-    results: list[Optional[Result]] = []
-    for index, outcome in enumerate(outcomes):
-        if outcome.failure:
-            warnings.warn(f"Skipped orbit {index}: {outcome.failure}", ConvergenceWarning,
-                          stacklevel=2)
-        results.append(None if outcome.failure else result_of(outcome))
-    return results
+    outputs = run_jobs(settings, progress, replace, is_sweep=True)
+    return [output and result_of(output) for output in outputs]

@@ -1,16 +1,36 @@
-"""Reads the output folders of every version."""
+"""Makes the right kind of result from a run that has just ended, or from a folder of any age."""
 
 from pathlib import Path
-from typing import Union
+from typing import Any, Callable, Union
 
-from .files import PathLike, read_data, read_summary
+from .files import PathLike, read_summary
 from .inspirals import Inspiral
+from .jobs import Output
 from .keywords import make_settings
 from .result import Result
 
 
+def read_orbit(output: Output) -> Result:
+    return Result(output.summary, output.file("modes.h5"))
+
+
+def read_inspiral(output: Output) -> Inspiral:
+    parameters = Path(output.folder or "", "parameters.prm")
+    return Inspiral(output.summary, lambda: make_settings("gsf.load", parameters, {}),
+                    file=output.file("inspiral.h5"))
+
+
+#: Each kind of result, by an entry of summary.json that tells it from the kinds after it.
+READERS: dict[str, Callable[[Output], Any]] = {"inspiral": read_inspiral, "l_max": read_orbit}
+
+
+def result_of(output: Output) -> Any:
+    """For a job of no known kind, such as a plugin's, it is the Output, which has the summary."""
+    return next((read(output) for key, read in READERS.items() if key in output.summary), output)
+
+
 def load_orbit(folder: PathLike) -> Result:
-    return Result(read_summary(Path(folder)), read_data(Path(folder) / "modes.h5"))
+    return read_orbit(Output(read_summary(Path(folder)), Path(folder)))
 
 
 def load(folder: PathLike) -> Union[Result, Inspiral]:
@@ -19,10 +39,7 @@ def load(folder: PathLike) -> Union[Result, Inspiral]:
     It is what `gsf.solve` or `gsf.inspiral` gives for that run. Raises ValueError if there is none.
     """
     path = Path(folder).expanduser().absolute()
-    summary = read_summary(path)
-    if "inspiral" in summary:
-        return Inspiral(summary, lambda: make_settings("gsf.load", path / "parameters.prm", {}),
-                        file=read_data(path / "inspiral.h5"))
-    if "orbit" not in summary:
+    result: Union[Result, Inspiral, Output] = result_of(Output(read_summary(path), path))
+    if isinstance(result, Output):
         raise ValueError(f"{folder} holds no orbit. gsf.ForceTable reads a force_table.h5.")
-    return load_orbit(path)
+    return result

@@ -4,7 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from contextlib import suppress
 from typing import Any, NamedTuple, Optional
 
 import numpy as np
@@ -34,7 +34,6 @@ def identifier(name: str) -> str:
     return re.sub("[^a-z0-9]+", "_", name.lower())
 
 
-@lru_cache(maxsize=None)
 def keywords() -> dict[str, Key]:
     """Every keyword, with its key's default and help.
 
@@ -48,13 +47,10 @@ def keywords() -> dict[str, Key]:
     return found
 
 
-def find_key(keyword: str) -> Key:
-    spellings = {identifier(f"{key.section} {key.name}"): key for key in keywords().values()}
-    key = {**spellings, **keywords()}.get(SHORT_NAMES.get(keyword, keyword))
-    if key is None:
-        hint = core().suggestion(keyword, list(keywords()))
-        raise ValueError(f"There is no key '{keyword}'.{hint}")
-    return key
+def spellings() -> dict[str, Key]:
+    found = keywords()
+    return {**{identifier(f"{key.section} {key.name}"): key for key in found.values()}, **found,
+            **{short: found[name] for short, name in SHORT_NAMES.items()}}
 
 
 def as_text(value: Any, keyword: str, unit: str, separator: str = "; ") -> str:
@@ -79,7 +75,17 @@ def as_text(value: Any, keyword: str, unit: str, separator: str = "; ") -> str:
 
 def make_settings(caller: str, file: Optional[PathLike], given: Mapping[str, Any]) -> Any:
     """The library's settings. A keyword replaces the file's key, and None is left out."""
-    keys = {keyword: find_key(keyword) for keyword in given}
+    known = spellings()
+    if not given.keys() <= known.keys() and (file or "plugin_libraries" in given):
+        # Reading settings loads their plugins, which can add keys.
+        with suppress(ValueError):
+            make_settings(caller, file, {"plugin_libraries": given.get("plugin_libraries")})
+        known = spellings()
+    for keyword in given:
+        if keyword not in known:
+            hint = core().suggestion(keyword, list(keywords()))
+            raise ValueError(f"There is no key '{keyword}'.{hint}")
+    keys = {keyword: known[keyword] for keyword in given}
     for key, count in Counter(keys.values()).items():
         if count > 1:
             raise ValueError(f"{caller}: '{key.name}' is set twice.")

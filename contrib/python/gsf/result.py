@@ -229,7 +229,7 @@ class Result:
 
 
 def from_image(summary: dict[str, Any], image: bytes) -> Result:
-    """With the bytes of modes.h5."""
+    """With the bytes of modes.h5. The pickles of version 0.3.0 call it."""
     return Result(summary, Snapshot(image))
 
 
