@@ -24,14 +24,16 @@ target_compile_options(released PRIVATE -O1)
 # The old tests run these as part of the product, and so get today's.
 PRODUCT = "contrib/plot_results.py", "prm/force_table.h5", "prm/force_table.prm"
 
-# An old test is excused only where it asserts that the product has not grown: that it has just the
-# keys or the version of its day, or that it refuses what it can now do. Each entry is the text of
-# a test's first line, or of one line in a test's list of cases, and the reason.
-OUTGROWN = {
-    "0.2.0": {"def test_parameter_manual_is_current": "There are more keys.",
-              '(["Radius=10; 2.5"], "radius 2.5")': "A sweep skips the orbits that do not exist.",
-              '([orbit(20, 1)], "below 1")': "An orbit may be open."},
-    "0.3.0": {"def test_parameter_manual_is_current": "There are more keys."}}
+# An old test is amended only where it asserts that the product has not grown (that it has just the
+# keys or the version of its day, or refuses what it can now do), or where a later release has
+# promised the opposite. Each entry is a text of the old tests, what replaces it, and the reason.
+MORE_KEYS = "def test_parameter_manual_is_current", "def left_out", "There are more keys."
+AMENDMENTS = {
+    "0.2.0": [MORE_KEYS,
+              ('(["Radius=10; 2.5"]', "#", "A sweep skips the orbits that do not exist."),
+              ('([orbit(20, 1)], "below 1")', "#", "An orbit may be open."),
+              ("_, header, *rows", "header, *rows", "0.3.0 starts sweep.tsv with its header.")],
+    "0.3.0": [MORE_KEYS]}
 
 
 class ReleasedCode(ReleaseTest):
@@ -82,11 +84,10 @@ class ReleasedScripts(ReleaseTest):
         for name in PRODUCT:
             (tree / name).unlink(missing_ok=True)
             (tree / name).symlink_to(ROOT / name)
-        for text, reason in OUTGROWN[version].items():
+        for text, replacement, reason in AMENDMENTS[version]:
             script, = (script for script in scripts if text in script.read_text())
-            excused = text.replace("def test", "def excused") if "def " in text else f"# {text}"
-            script.write_text(script.read_text().replace(text, excused))
-            print(f"{version}: {text} is left out. {reason}")
+            script.write_text(script.read_text().replace(text, replacement))
+            print(f"{version}: '{text}' is amended. {reason}")
 
         environment = {**os.environ, "GSF_BUILD": str(BUILD), "PYTHONPATH": str(tree / "tests")}
         for script in scripts:
