@@ -17,19 +17,15 @@ namespace gsf
     measure(const int level, const ModeSolution &solution)
     {
       // As if at an odd level, so that each level has the puncture.
-      gsf::Measurement numbers  = measure_finite(assessor, solution, 1);
-      ModeMeasurement  unpacked = assessor.unpack(numbers);
-      unpacked.record           = solution.record;
+      const std::string      bytes = assessor.measure(solution, 1);
       const std::scoped_lock lock(mutex);
-      modes.measurements.emplace(std::pair(solution.mode, level), std::move(numbers));
-      measurements.emplace(std::pair(solution.mode, level), std::move(unpacked));
+      assessor.add(solution.mode, level, bytes);
+      assessor.measurements.at({solution.mode, level}).record = solution.record;
     }
 
-    const PeriodicAssessor                          assessor;
-    CheckpointFolder                                folder;
-    std::mutex                                      mutex;
-    MeasuredModes                                   modes;
-    std::map<std::pair<Mode, int>, ModeMeasurement> measurements;
+    PeriodicAssessor assessor;
+    CheckpointFolder folder;
+    std::mutex       mutex;
   };
 
   ModeStore::ModeStore(const OrbitProblem &problem)
@@ -50,7 +46,7 @@ namespace gsf
   ModeStore::recover(const Mode &mode, const int level)
   {
     if (const std::scoped_lock lock(implementation->mutex);
-        implementation->measurements.contains({mode, level}))
+        implementation->assessor.measurements.contains({mode, level}))
       return true;
     const auto solution = implementation->folder.load(mode, level);
     if (!solution || !implementation->assessor.accepts(*solution))
@@ -71,7 +67,7 @@ namespace gsf
   ModeStore::measurement(const Mode &mode, const int level) const
   {
     const std::scoped_lock lock(implementation->mutex);
-    return implementation->measurements.at({mode, level});
+    return implementation->assessor.measurements.at({mode, level});
   }
 
   Contribution
@@ -87,7 +83,7 @@ namespace gsf
   ModeStore::multipole(const int l, const int level)
   {
     const std::scoped_lock lock(implementation->mutex);
-    return implementation->assessor.multipole(implementation->modes, l, level);
+    return implementation->assessor.multipole(l, level);
   }
 
   std::string
@@ -95,7 +91,7 @@ namespace gsf
   {
     std::map<std::pair<Mode, int>, SolveRecord> records;
     const std::scoped_lock                      lock(implementation->mutex);
-    for (const auto &[key, measured] : implementation->measurements)
+    for (const auto &[key, measured] : implementation->assessor.measurements)
       records[key] = measured.record;
     return gsf::timing_table(records);
   }

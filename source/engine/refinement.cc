@@ -26,22 +26,22 @@ namespace gsf
     , store(std::move(store))
     , n_threads(n_threads)
   {
-    modes.levels.assign(problem->plan.first_l_max + 1, 1);
+    levels.assign(problem->plan.first_l_max + 1, 1);
   }
 
   void
-  Refinement::record(const int level, const ModeSolution &solution, Measurement measurement)
+  Refinement::record(const int level, const ModeSolution &solution, const std::string &measurement)
   {
     const std::scoped_lock lock(mutex);
-    modes.measurements[{solution.mode, level}] = std::move(measurement);
-    records[{solution.mode, level}]            = solution.record;
+    assessor->add(solution.mode, level, measurement);
+    records[{solution.mode, level}] = solution.record;
   }
 
   void
-  Refinement::add(const int level, const ModeSolution &solution, Measurement measurement)
+  Refinement::add(const int level, const ModeSolution &solution, const std::string &measurement)
   {
     store->save(level, solution);
-    record(level, solution, std::move(measurement));
+    record(level, solution, measurement);
   }
 
   bool
@@ -52,14 +52,14 @@ namespace gsf
     const auto solution = store->load(mode, level);
     if (!solution || !assessor->accepts(*solution))
       return false;
-    record(level, *solution, measure_finite(*assessor, *solution, level));
+    record(level, *solution, assessor->measure(*solution, level));
     return true;
   }
 
   std::vector<Task>
   Refinement::missing_tasks()
   {
-    const std::vector<int>        &levels  = modes.levels;
+
     WorkMonitor *const             monitor = WorkMonitor::current;
     std::vector<std::vector<Task>> by_l(levels.size());
     tbb::task_arena(std::min(n_threads, tbb::info::default_concurrency())).execute([&] {
@@ -103,12 +103,12 @@ namespace gsf
   bool
   Refinement::assess_and_refine()
   {
-    const Assessment assessment = assessor->assess(modes);
+    const Assessment assessment = assessor->assess(levels);
     n_idle_rounds = best && assessment.excess > idle_share * best->excess ? n_idle_rounds + 1 : 0;
     if (!best || assessment.excess < best->excess)
       {
         best        = assessment;
-        best_levels = modes.levels;
+        best_levels = levels;
       }
     return assessment.excess > 1 && round < largest_round_count &&
            n_idle_rounds < largest_idle_count && refine(assessment);
@@ -133,10 +133,10 @@ namespace gsf
   bool
   Refinement::refine(const Assessment &assessment)
   {
-    const Settings        &settings = problem->settings;
-    const Plan            &plan     = problem->plan;
-    std::vector<int>      &levels   = modes.levels;
-    const std::vector<int> before   = levels;
+    const Settings &settings = problem->settings;
+    const Plan     &plan     = problem->plan;
+
+    const std::vector<int> before = levels;
     const bool             may_extend =
       settings.modes.empty() && !settings.maximum_l && int(levels.size()) <= largest_l;
 
@@ -168,8 +168,7 @@ namespace gsf
   Refinement::stage() const
   {
     return (round == 1 ? "Solving" : "Refining") + std::string(" to l = ") +
-           std::to_string(modes.levels.size() - 1) + " (" + std::to_string(n_solves) +
-           " solutions)";
+           std::to_string(levels.size() - 1) + " (" + std::to_string(n_solves) + " solutions)";
   }
 
   OrbitStart
@@ -181,9 +180,6 @@ namespace gsf
   Solution
   Refinement::conclude()
   {
-    modes.levels        = best_levels;
-    const auto measured = std::make_shared<const MeasuredModes>(std::move(modes));
-
     Solution solution;
     solution.problem = problem;
     solution.store   = store;
@@ -191,30 +187,27 @@ namespace gsf
     solution.results = std::move(best.value().results);
     for (int l = 0; l < int(best_levels.size()); ++l)
       std::ranges::copy(problem->plan.modes(l), std::back_inserter(solution.results.modes));
-    if (const auto &sum = solution.results.self_force; sum && problem->phase_stride() > 1)
-      solution.fine_force.assign(sum->force.begin(), sum->force.end());
-    solution.failed_check = assessor->conclude(*measured, solution.results);
 
-    solution.stored_mode = [store = store, measured](const Mode &mode) {
-      const auto &levels = measured->levels;
-      if (mode.l < 0 || mode.l >= int(levels.size()) ||
-          !measured->measurements.contains({mode, levels[mode.l]}))
+    const auto level_of = [levels = best_levels, modes = solution.results.modes](const Mode &mode) {
+      if (std::ranges::count(modes, mode) == 0)
         throw InputError("The run has no mode " + mode.name() + ".");
-      if (auto found = store->load(mode, levels[mode.l]))
+      return levels[mode.l];
+    };
+    solution.mode = solution.stored_mode = [store = store, level_of](const Mode &mode) {
+      if (auto found = store->load(mode, level_of(mode)))
         return std::move(*found);
       throw std::runtime_error("The saved mode " + mode.name() +
                                " has been removed, replaced or damaged during the run.");
     };
-    solution.mode = [problem = problem, stored = solution.stored_mode](const Mode &mode) {
-      return problem->worldline->is_periodic() ? problem->observer().at_equal_times(stored(mode))
-                                               : stored(mode);
+    solution.contribution = [keep = problem, assessor = assessor, level_of](const Mode &mode) {
+      return assessor->contribution(mode, level_of(mode));
     };
-    solution.contribution = [problem = problem, measured](const Mode &mode) {
-      return make_assessor(*problem)->contribution(*measured, mode);
-    };
+    assessor->conclude(best_levels, solution);
     for (const std::string &name : problem->settings.observables)
       solution.results.observables[folded(name)] =
         ObservableRegistry::create(name)->evaluate(solution.data());
+    if (!(solution.results.relative_error >= 0))
+      throw std::runtime_error("The error of the results is not a number.");
     return solution;
   }
 } // namespace gsf

@@ -2,8 +2,6 @@
 
 #include "engine/assessor.h"
 
-#include <gsf/engine/solve.h>
-
 namespace gsf
 {
   /// The rounds of one orbit: which modes to solve next, until the tolerance is met or out of
@@ -22,7 +20,7 @@ namespace gsf
 
     /// Several threads may add at once.
     void
-    add(int level, const ModeSolution &solution, Measurement measurement);
+    add(int level, const ModeSolution &solution, const std::string &measurement);
 
     /// Call it once, last.
     Solution
@@ -36,11 +34,11 @@ namespace gsf
     start(int n_workers) const;
 
     const std::shared_ptr<const OrbitProblem> problem;
-    const std::unique_ptr<const Assessor>     assessor;
+    const std::shared_ptr<Assessor>           assessor;
 
   private:
     void
-    record(int level, const ModeSolution &solution, Measurement measurement);
+    record(int level, const ModeSolution &solution, const std::string &measurement);
     bool
     recover(const Mode &mode, int level);
     std::vector<Task>
@@ -56,12 +54,12 @@ namespace gsf
     const int                            n_threads;
 
     std::mutex                                  mutex;
-    MeasuredModes                               modes;
+    Levels                                      levels;
     std::map<std::pair<Mode, int>, SolveRecord> records;
 
     int                       round = 0, n_idle_rounds = 0;
     std::optional<Assessment> best;
-    std::vector<int>          best_levels;
+    Levels                    best_levels;
     std::size_t               n_solves = 0, n_needed_at_first = 0, n_stored_at_first = 0;
   };
 } // namespace gsf

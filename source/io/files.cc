@@ -1,7 +1,10 @@
+#include "base/byte_stream.h"
+
 #include <gsf/io/files.h>
 
 #include <fcntl.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <cstring>
 #include <fstream>
@@ -25,6 +28,13 @@ namespace gsf
     {
       static const unsigned int random_number = std::random_device()();
       return "." + std::to_string(random_number + unsigned(getpid())) + ".partial";
+    }
+
+    std::string
+    checksum(const std::string_view bytes)
+    {
+      return ByteWriter()(crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()))
+        .bytes;
     }
   } // namespace
 
@@ -85,5 +95,19 @@ namespace gsf
     std::ostringstream contents;
     contents << stream.rdbuf();
     return contents.str();
+  }
+
+  std::string
+  sealed(std::string bytes)
+  {
+    bytes += checksum(bytes);
+    return bytes;
+  }
+
+  std::string_view
+  unsealed(const std::string_view bytes)
+  {
+    const std::string_view body = bytes.substr(0, bytes.size() - sizeof(double));
+    return bytes.substr(body.size()) == checksum(body) ? body : "";
   }
 } // namespace gsf

@@ -1,10 +1,9 @@
 #include "jobs/mode_job.h"
 #include "base/byte_stream.h"
+#include "io/output/orbit_output.h"
 
-#include <gsf/compat/orbit_run.h>
 #include <gsf/io/checkpoint/mode_archive.h>
 #include <gsf/io/checkpoint/run_folder.h>
-#include <gsf/io/output/modes_file.h>
 #include <gsf/jobs/orbit_result.h>
 
 namespace gsf
@@ -128,6 +127,24 @@ namespace gsf
       return stream;
     }
   } // namespace
+
+  std::string
+  describe_plan(const OrbitProblem &problem, const int n_workers, const bool detailed)
+  {
+    const auto &values  = problem.settings.values;
+    std::size_t n_modes = 0;
+    for (int l = 0; l <= problem.plan.first_l_max; ++l)
+      n_modes += problem.plan.modes(l).size();
+    return output_for(*problem.worldline)->title(problem.settings, *problem.worldline) + ": " +
+           values.at("Method/Source") + ", " + values.at("Method/Solver") + ", tolerance " +
+           values.at("Method/Tolerance") + "\n" + (detailed ? problem.describe_grids() : "") +
+           std::to_string(n_modes) + (n_modes == 1 ? " mode" : " modes") +
+           " up to l = " + std::to_string(problem.plan.first_l_max) +
+           ", each at two resolutions. Expected time: about " +
+           duration_text(expected_seconds(first_tasks(problem), n_workers)) + " on " +
+           std::to_string(n_workers) + (n_workers == 1 ? " thread" : " threads") +
+           ", more if it needs refining.\n";
+  }
 
   std::vector<std::string>
   ModeJob::files() const

@@ -4,6 +4,7 @@
 
 #include <gsf/parallel/ranks.h>
 
+#include <filesystem>
 #include <optional>
 #include <utility>
 
@@ -54,6 +55,11 @@ namespace gsf
     catch (const std::bad_alloc &)
       {
         return Failure{Failure::run_failed, "The memory has run out."};
+      }
+    catch (const std::filesystem::filesystem_error &error)
+      {
+        return Failure{Failure::run_failed,
+                       error.path1().string() + ": " + error.code().message() + "."};
       }
     catch (const std::exception &error)
       {

@@ -1,6 +1,6 @@
 #include "../helpers.h"
 
-#include "engine/cross_checks.h"
+#include "jobs/cross_checks.h"
 #include "parallel/task_farm.h"
 
 #include <gsf/compat/mode_store.h>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <gsf/engine/mode_measurement.h>
 #include <gsf/engine/orbit_problem.h>
+#include <gsf/jobs/bound_orbit/mode_measurement.h>
 #include <gsf/observables/results.h>
 
 namespace gsf

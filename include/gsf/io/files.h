@@ -34,4 +34,12 @@ namespace gsf
 
   std::optional<std::string>
   read_file(const std::filesystem::path &file);
+
+  /// The @p bytes and their CRC-32, as a little-endian double.
+  std::string
+  sealed(std::string bytes);
+
+  /// The bytes that were sealed; none if they are cut short or damaged.
+  std::string_view
+  unsealed(std::string_view bytes);
 } // namespace gsf

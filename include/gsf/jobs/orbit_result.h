@@ -12,4 +12,10 @@ namespace gsf
     /// The bytes of modes.h5, if no files are written.
     std::shared_ptr<const std::string> modes_image{};
   };
+
+  /// The orbit, the modes and the expected time on @p n_workers threads; if @p detailed, the grids
+  /// too.
+  std::string
+  describe_plan(const OrbitProblem &problem, int n_workers, bool detailed);
+
 } // namespace gsf

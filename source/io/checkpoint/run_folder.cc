@@ -16,7 +16,7 @@ namespace gsf
     {
       std::string text = fingerprint(problem.settings, Key::solutions);
       if (has_old_grids)
-        text += "grids = of version 0.2.0\n";
+        text += OutputDirectory::old_grids_line;
       // A plugin's code can change under the same name.
       if (problem.settings.worldline != "geodesic")
         for (const double time : {0., 7., 61.})
@@ -46,11 +46,6 @@ namespace gsf
 
   CheckpointFolder::CheckpointFolder(const OrbitProblem &problem, const bool replace)
     : CheckpointFolder(problem, std::make_unique<OutputDirectory>(problem.settings, replace))
-  {
-  }
-
-  CheckpointFolder::CheckpointFolder(const OrbitProblem &problem)
-    : CheckpointFolder(problem, std::unique_ptr<const OutputDirectory>())
   {
   }
 
@@ -88,12 +83,6 @@ namespace gsf
         !(archive->identity ? archive->identity == identity + level_line(level) : has_old_grids))
       return std::nullopt;
     return std::move(archive->solutions[0]);
-  }
-
-  GridMap
-  grid_map_of_folder(const Settings &settings)
-  {
-    return OutputDirectory::has_old_grids(settings) ? GridMap::quadratic : GridMap::automatic;
   }
 
   void

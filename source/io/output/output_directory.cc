@@ -1,3 +1,5 @@
+#include "parallel/attempt.h"
+
 #include <gsf/io/files.h>
 #include <gsf/io/input/parameters.h>
 #include <gsf/io/output/output_directory.h>
@@ -30,8 +32,6 @@ namespace gsf
       return names;
     }
 
-    constexpr std::string_view old_grids_line = "grids = of version 0.2.0\n";
-
     std::string
     format_line(const int version)
     {
@@ -39,23 +39,16 @@ namespace gsf
     }
 
     /// The identity file, less the lines about versions.
-    struct StoredIdentity
-    {
-      std::string keys;
-      bool        has_old_grids = false;
-    };
-
-    std::optional<StoredIdentity>
+    std::optional<std::string>
     read_identity(const fs::path &path)
     {
-      const auto text = read_file(path / identity_file);
-      if (!text)
-        return std::nullopt;
-      for (int format = 1; format <= format_version; ++format)
-        for (const std::string_view mark : {old_grids_line, {}})
-          if (const std::string head = format_line(format).append(mark); text->starts_with(head))
-            return StoredIdentity{text->substr(head.size()), format == 1 || !mark.empty()};
-      return StoredIdentity{*text};
+      auto text = read_file(path / identity_file);
+      for (int format = 1; format <= format_version && text; ++format)
+        for (const std::string &head :
+             {format_line(format) + OutputDirectory::old_grids_line, format_line(format)})
+          if (text->starts_with(head))
+            return text->substr(head.size());
+      return text;
     }
 
     /// The identity file holds this, and then the keys that only the results depend on.
@@ -94,7 +87,7 @@ namespace gsf
     holds_other_solutions(const Settings &settings)
     {
       const auto stored = read_identity(settings.directory);
-      return stored ? !stored->keys.starts_with(solutions_identity(settings))
+      return stored ? !stored->starts_with(solutions_identity(settings))
                     : holds_results(settings.directory);
     }
   } // namespace
@@ -109,14 +102,6 @@ namespace gsf
                              "pass --replace to move them aside.");
   }
 
-  bool
-  OutputDirectory::has_old_grids(const Settings &settings)
-  {
-    const auto stored = read_identity(settings.directory);
-    return stored && stored->has_old_grids && settings.orbits.size() == 1 &&
-           stored->keys.starts_with(solutions_identity(settings));
-  }
-
   void
   OutputDirectory::confirm() const
   {
@@ -128,33 +113,13 @@ namespace gsf
   OutputDirectory::OutputDirectory(const Settings &settings, const bool replace)
     : path(settings.directory)
   {
-    const auto unwritable = [&](const std::string &cause) {
-      return settings.error({"Output/Directory"}, "The output folder '" + path.string() +
-                                                    "' cannot be written: " + cause);
-    };
-    try
+    if (const auto failure = attempt([&] { claim(settings, replace); }))
       {
-        try
-          {
-            claim(settings, replace);
-          }
-        catch (...)
-          {
-            close(lock);
-            throw;
-          }
-      }
-    catch (const InputError &)
-      {
-        throw;
-      }
-    catch (const fs::filesystem_error &error)
-      {
-        throw unwritable(error.code().message() + ".");
-      }
-    catch (const std::runtime_error &error)
-      {
-        throw unwritable(error.what());
+        close(lock);
+        if (failure->kind == Failure::run_failed)
+          throw settings.error({"Output/Directory"}, "The output folder '" + path.string() +
+                                                       "' cannot be written: " + failure->message);
+        failure->raise();
       }
   }
 
@@ -174,10 +139,8 @@ namespace gsf
       solutions_identity(settings) + fingerprint(settings, Key::results) +
       (settings.orbits.size() > 1 ? fingerprint(settings, Key::solutions) : "");
     const bool other_solutions = holds_other_solutions(settings);
-    identity                   = format_line(format_version) +
-               std::string(has_old_grids(settings) ? old_grids_line : "") + keys;
-    if (read_identity(path).value_or(StoredIdentity()).keys != keys &&
-        (other_solutions || holds_results(path)))
+    identity = format_line(format_version) + (has_old_grids(settings) ? old_grids_line : "") + keys;
+    if (read_identity(path) != keys && (other_solutions || holds_results(path)))
       {
         unsigned int number = 1;
         while (exists(path / "superseded" / std::to_string(number)))

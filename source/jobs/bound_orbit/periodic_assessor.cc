@@ -1,5 +1,5 @@
 #include "jobs/bound_orbit/periodic_assessor.h"
-#include "engine/cross_checks.h"
+#include "jobs/cross_checks.h"
 #include "observables/eccentricity_rate.h"
 #include "observables/spin_precession.h"
 #include "solvers/planning/goal.h"
@@ -74,28 +74,6 @@ namespace gsf
         }
     }
 
-    /// Call body(number) for every number of a measurement.
-    template <typename Body>
-    void
-    for_each_number(ModeMeasurement &m, const Body &body)
-    {
-      for (Contribution *const part : {&m.retarded, &m.puncture})
-        for_each_entry([&](unsigned int, double &x) { body(x); }, part->force[0].size(), *part);
-      std::ranges::for_each(m.transient, body);
-      std::ranges::for_each(m.peak_amplitudes, body);
-      body(m.gauge_violation);
-      body(m.alpha);
-
-      const auto both_parts = [&](Complex &z) {
-        std::ranges::for_each(reinterpret_cast<double(&)[2]>(z), body);
-      };
-      FieldState &state = m.first_sample.at_particle;
-      for (FieldValues *const values : {&state.value, &state.d_t, &state.d_x})
-        std::ranges::for_each(*values, both_parts);
-      both_parts(m.first_sample.strain);
-      both_parts(m.first_sample.horizon);
-    }
-
     Contribution
     regular_part(const ModeMeasurement &fine, const ModeMeasurement &coarse, const int level)
     {
@@ -118,12 +96,12 @@ namespace gsf
                                    "The spin precession needs a circular orbit and all modes.");
   }
 
-  Measurement
-  PeriodicAssessor::measure(const ModeSolution &solution, const int level) const
+  PeriodicMeasurement
+  PeriodicAssessor::observe(const ModeSolution &solution, const int level) const
   {
     const ModeObserver &observer = problem.observer();
-    ModeMeasurement     m{observer.observe(solution.mode, solution.steady), solution.transient,
-                      solution.steady[0]};
+    PeriodicMeasurement m{
+      {observer.observe(solution.mode, solution.steady), solution.transient, solution.steady[0]}};
     m.gauge_violation = observer.gauge_violation(solution.mode, solution.steady);
     m.alpha           = solution.alpha;
     // At t - x = 0 the strain has the same phase on any grid.
@@ -136,26 +114,14 @@ namespace gsf
     for (const Sample &sample : solution.steady)
       m.peak_amplitudes = {std::max(m.peak_amplitudes[0], std::abs(sample.strain)),
                            std::max(m.peak_amplitudes[1], std::abs(sample.horizon))};
-    Measurement numbers;
-    for_each_number(m, [&](const double x) { numbers.push_back(x); });
     if (wants_spin_precession)
       {
         const Puncture &puncture = observer.punctures.sample(1)[0];
         FieldState      regular  = solution.steady[0].at_particle;
         regular.add(-1., puncture.mode(EquatorialHarmonics(solution.mode))
                            .at_particle(solution.mode.m, puncture.point));
-        numbers.push_back(spin_precession_term(solution.mode, puncture.point, regular));
+        m.spin_precession = spin_precession_term(solution.mode, puncture.point, regular);
       }
-    return numbers;
-  }
-
-  ModeMeasurement
-  PeriodicAssessor::unpack(const Measurement &numbers) const
-  {
-    ModeMeasurement m{Contribution(problem.observer().phase_points.size())};
-    m.puncture = m.retarded;
-    auto next  = numbers.begin();
-    for_each_number(m, [&](double &x) { x = *next++; });
     return m;
   }
 
@@ -166,14 +132,13 @@ namespace gsf
   }
 
   Errors
-  PeriodicAssessor::transient(const MeasuredModes &modes, const int l, const int level) const
+  PeriodicAssessor::transient(const int l, const int level) const
   {
     Errors sum{};
     for (const Mode &mode : problem.plan.modes(l))
       {
         // A user's run is checked against a finer one, whose own transient then limits the check.
-        const Errors left =
-          unpack(modes.at(mode, problem.plan.manual ? level - 1 : level)).transient;
+        const Errors left = at(mode, problem.plan.manual ? level - 1 : level).transient;
         for (unsigned int q = 0; q < quantity::fields; ++q)
           sum[q] = std::hypot(sum[q], left[q]);
       }
@@ -182,16 +147,15 @@ namespace gsf
 
   template <typename Term>
   ModeSeries
-  PeriodicAssessor::series(const MeasuredModes &modes, const Term &term) const
+  PeriodicAssessor::series(const Levels &levels, const Term &term) const
   {
     ModeSeries result;
-    for (int l = 0; l < int(modes.levels.size()); ++l)
+    for (int l = 0; l < int(levels.size()); ++l)
       {
         double sum = 0, change = 0, squares = 0;
         for (const Mode &mode : problem.plan.modes(l))
           {
-            const double fine   = term(modes.at(mode, modes.levels[l])),
-                         coarse = term(modes.at(mode, modes.levels[l] - 1));
+            const double fine = term(at(mode, levels[l])), coarse = term(at(mode, levels[l] - 1));
             sum += fine;
             change += fine - coarse;
             squares += square(fine - coarse);
@@ -203,15 +167,16 @@ namespace gsf
   }
 
   ModeSeries
-  PeriodicAssessor::spin_precession(const MeasuredModes &modes) const
+  PeriodicAssessor::spin_precession(const Levels &levels) const
   {
     // Its terms are those of r F^r and of h_uu, in other sums, and they are of the order of 1/r.
     constexpr double margin = 3;
     const double     r      = problem.plan.extent.r_min;
-    ModeSeries result = series(modes, [](const Measurement &numbers) { return numbers.back(); });
+    ModeSeries       result =
+      series(levels, [](const PeriodicMeasurement &m) { return m.spin_precession; });
     for (int l = 0; l < int(result.errors.size()); ++l)
       {
-        const Errors left = transient(modes, l, modes.levels[l]);
+        const Errors left = transient(l, levels[l]);
         result.errors[l] += margin * (r * left[quantity::force_r] + left[quantity::h_uu] +
                                       hidden_rounding(problem, l) / r);
       }
@@ -219,34 +184,33 @@ namespace gsf
   }
 
   void
-  PeriodicAssessor::sum_eccentricity_rate(const MeasuredModes &modes,
-                                          const SumOptions    &options,
-                                          Assessment          &assessment) const
+  PeriodicAssessor::sum_eccentricity_rate(const Levels     &levels,
+                                          const SumOptions &options,
+                                          Assessment       &assessment) const
   {
     const EccentricityRate rate(*problem.worldline);
-    ModeSeries             terms = series(
-                  modes, [&](const Measurement &numbers) { return rate.term(unpack(numbers).retarded.flux); });
+    ModeSeries             terms =
+      series(levels, [&](const ModeMeasurement &m) { return rate.term(m.retarded.flux); });
     for (int l = 0; l < int(terms.errors.size()); ++l)
       {
         const Multipole &multipole = assessment.results.multipoles[l];
         FluxValues       left{};
-        std::copy_n(transient(modes, l, modes.levels[l]).begin() + quantity::energy_infinity,
-                    left.size(), left.begin());
+        std::copy_n(transient(l, levels[l]).begin() + quantity::energy_infinity, left.size(),
+                    left.begin());
         terms.errors[l] += rate.shared_error(l, multipole.regular.flux, multipole.error.flux, left);
       }
     rate.sum(terms, options, assessment);
   }
 
   Multipole
-  PeriodicAssessor::multipole(const MeasuredModes &modes, const int l, const int level) const
+  PeriodicAssessor::multipole(const int l, const int level) const
   {
     const std::size_t n_phases = problem.observer().phase_points.size();
     Multipole         result{Contribution(n_phases), Contribution(n_phases)};
     Contribution      change(n_phases), sizes(n_phases);
     for (const Mode &mode : problem.plan.modes(l))
       {
-        const ModeMeasurement fine   = unpack(modes.at(mode, level)),
-                              coarse = unpack(modes.at(mode, level - 1));
+        const ModeMeasurement &fine = at(mode, level), &coarse = at(mode, level - 1);
         result.regular.add(1, regular_part(fine, coarse, level));
         for_each_entry(
           [](unsigned int, const double a, const double b, double &sum, double &squares,
@@ -269,7 +233,7 @@ namespace gsf
                                          left[quantity::fields]);
       }
 
-    const Errors left = transient(modes, l, level);
+    const Errors left = transient(l, level);
     result.field_error *= safety;
     for_each_entry(
       [&](const unsigned int q, const double sum, double &error, const double size) {
@@ -288,58 +252,66 @@ namespace gsf
   }
 
   Assessment
-  PeriodicAssessor::assess(const MeasuredModes &modes) const
+  PeriodicAssessor::assess(const Levels &levels) const
   {
     const Plan            &plan = problem.plan;
     std::vector<Multipole> multipoles;
-    multipoles.reserve(modes.levels.size());
-    for (const int level : modes.levels)
-      multipoles.push_back(multipole(modes, int(multipoles.size()), level));
+    multipoles.reserve(levels.size());
+    for (const int level : levels)
+      multipoles.push_back(multipole(int(multipoles.size()), level));
     if (!problem.settings.modes.empty())
       return sum_listed_modes(multipoles, problem.observer(), plan.accuracy);
 
-    const double alpha = unpack(modes.at({0, 0}, modes.levels[0])).alpha;
+    const double alpha = at({0, 0}, levels[0]).alpha;
     const double alpha_error =
-      std::abs(alpha - unpack(modes.at({0, 0}, modes.levels[0] - 1)).alpha) +
-      alpha_rounding * alpha;
+      std::abs(alpha - at({0, 0}, levels[0] - 1).alpha) + alpha_rounding * alpha;
     const SumOptions options{
       plan.accuracy, multipole_ratio(plan.extent), {alpha, alpha_error}, problem.settings.monopole};
     Assessment assessment = sum_all_modes(multipoles, problem.observer(), options);
     if (wants_spin_precession)
-      sum_spin_precession(spin_precession(modes), problem.observer(), options, assessment);
+      sum_spin_precession(spin_precession(levels), problem.observer(), options, assessment);
     if (!problem.worldline->is_circular())
-      sum_eccentricity_rate(modes, options, assessment);
+      sum_eccentricity_rate(levels, options, assessment);
     return assessment;
   }
 
-  std::string
-  PeriodicAssessor::conclude(const MeasuredModes &modes, Results &results) const
+  void
+  PeriodicAssessor::conclude(const Levels &levels, Solution &solution) const
   {
+    solution.mode = [keep = solution.problem, stored = solution.stored_mode](const Mode &mode) {
+      return keep->observer().at_equal_times(stored(mode));
+    };
+    Results &results = solution.results;
+    if (const auto &sum = results.self_force; sum && problem.phase_stride() > 1)
+      solution.fine_force.assign(sum->force.begin(), sum->force.end());
     results.keep_phases(problem.phase_stride());
+
     const double stated_error = std::max(results.relative_error, problem.plan.accuracy);
     std::string  failed_check;
     for (const Mode &mode : results.modes)
       {
-        const double violation  = unpack(modes.at(mode, modes.levels[mode.l])).gauge_violation;
+        const double violation  = at(mode, levels[mode.l]).gauge_violation;
         results.gauge_violation = std::max(results.gauge_violation, violation);
         if (failed_check.empty())
           failed_check = check_lorenz_conditions(
             mode, violation, std::max(stated_error, results.multipoles[mode.l].field_error));
       }
     // Only the source of a geodesic is conserved.
-    if (!problem.worldline->elements())
-      return "";
-    return failed_check.empty() ? check_flux_balance(results, stated_error) : failed_check;
+    if (problem.worldline->elements())
+      solution.failed_check =
+        failed_check.empty() ? check_flux_balance(results, stated_error) : failed_check;
   }
 
   Contribution
-  PeriodicAssessor::contribution(const MeasuredModes &modes, const Mode &mode) const
+  PeriodicAssessor::contribution(const Mode &mode, const int level) const
   {
-    const int    level = modes.levels.at(mode.l);
-    Contribution result =
-      regular_part(unpack(modes.at(mode, level)), unpack(modes.at(mode, level - 1)), level);
+    Contribution result = regular_part(at(mode, level), at(mode, level - 1), level);
     for (auto &component : result.force)
       thin_out(component, problem.phase_stride());
     return result;
   }
+
+  [[maybe_unused]] static const bool is_registered =
+    AssessorRegistry::add<PeriodicAssessor>("circular") &&
+    AssessorRegistry::add<PeriodicAssessor>("eccentric");
 } // namespace gsf

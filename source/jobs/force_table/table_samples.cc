@@ -2,10 +2,9 @@
 
 #include "base/byte_stream.h"
 
+#include <gsf/io/files.h>
 #include <gsf/io/input/parameters.h>
 #include <gsf/io/version.h>
-
-#include <boost/crc.hpp>
 
 namespace gsf
 {
@@ -17,15 +16,6 @@ namespace gsf
     {
       return "GSFSAMPLE\nformat_version = " + std::to_string(format) + "\n" +
              fingerprint(settings, Key::solutions) + "--\n";
-    }
-
-    /// @p bytes, and their CRC-32.
-    std::string
-    sealed(const std::string &bytes)
-    {
-      boost::crc_32_type crc;
-      crc.process_bytes(bytes.data(), bytes.size());
-      return bytes + ByteWriter()(crc.checksum()).bytes;
     }
 
     template <typename Stream, typename Sample>
@@ -93,9 +83,7 @@ namespace gsf
   {
     // The layout has not changed since format 2, the first with tables.
     for (int format = 2; format <= format_version; ++format)
-      if (const std::string head = heading(settings, format);
-          bytes.starts_with(head) &&
-          bytes == sealed(bytes.substr(0, bytes.size() - sizeof(double))))
+      if (const std::string head = heading(settings, format); unsealed(bytes).starts_with(head))
         {
           OrbitSample sample;
           transfer(ByteReader{std::string_view(bytes).substr(head.size())}, sample);

@@ -1,10 +1,10 @@
-#include "jobs/open_orbit/open_assessor.h"
+#include "engine/assessor.h"
 
 #include <gsf/physics/fields/field_equations.h>
 #include <gsf/physics/orbits/open_geodesic.h>
 #include <gsf/solvers/evolution/open_mode.h>
 
-#include "engine/cross_checks.h"
+#include "jobs/cross_checks.h"
 #include "observables/radiated_totals.h"
 #include "observables/spin_precession.h"
 
@@ -17,50 +17,25 @@ namespace gsf
     /// The fields of two levels are compared at one sample in this many.
     constexpr std::size_t field_stride = 8;
 
-    /// A Measurement, taken apart.
     struct OpenMeasurement
     {
-      ModeRadiation        radiation;
-      double               gauge_violation = 0, first = 0, subdivision = 0;
-      std::vector<Complex> rate, horizon_flow, fields;
+      ModeRadiation radiation;
+      double        gauge_violation = 0;
 
-      /// Call body(number) for every number, and resize(vector) before those of each vector.
-      template <typename Body, typename Resize>
+      /// The samples of the two waves, and their grid; see Wave.
+      int                  first = 0, subdivision = 0;
+      std::vector<Complex> rate, horizon_flow;
+
+      /// At the particle.
+      std::vector<Complex> fields;
+
+      template <typename Stream>
       void
-      for_each_number(const Body &body, const Resize &resize)
+      transfer(Stream &stream)
       {
         for (Estimate &estimate : radiation)
-          {
-            body(estimate.value);
-            body(estimate.error);
-          }
-        for (double *const number : {&gauge_violation, &first, &subdivision})
-          body(*number);
-        for (std::vector<Complex> *const values : {&rate, &horizon_flow, &fields})
-          {
-            resize(*values);
-            for (Complex &z : *values)
-              std::ranges::for_each(reinterpret_cast<double(&)[2]>(z), body);
-          }
-      }
-
-      Measurement
-      pack()
-      {
-        Measurement numbers;
-        for_each_number([&](const double x) { numbers.push_back(x); },
-                        [&](const auto &values) { numbers.push_back(double(values.size())); });
-        return numbers;
-      }
-
-      static OpenMeasurement
-      unpack(const Measurement &numbers)
-      {
-        OpenMeasurement result;
-        auto            next = numbers.begin();
-        result.for_each_number([&](double &x) { x = *next++; },
-                               [&](auto &values) { values.resize(std::size_t(*next++)); });
-        return result;
+          stream(estimate.value, estimate.error);
+        stream(gauge_violation, first, subdivision, rate, horizon_flow, fields);
       }
     };
 
@@ -77,7 +52,8 @@ namespace gsf
       return change / size;
     }
 
-    class OpenAssessor : public Assessor
+    /// Sums what a scattering orbit or a plunge radiates.
+    class OpenAssessor : public AssessorOf<OpenMeasurement>
     {
     public:
       explicit OpenAssessor(const OrbitProblem &problem)
@@ -89,16 +65,16 @@ namespace gsf
                                        "The spin precession needs a circular orbit.");
       }
 
-      Measurement
-      measure(const ModeSolution &solution, int) const override
+      OpenMeasurement
+      observe(const ModeSolution &solution, int) const override
       {
         const OpenMode  mode(solution);
         const Wave      waveform(passage, mode.first, mode.subdivision, mode.waveform);
         const Wave      horizon(passage, mode.first, mode.subdivision, mode.horizon);
         OpenMeasurement m{mode_radiation(solution.mode, waveform, horizon),
                           0,
-                          double(mode.first),
-                          double(mode.subdivision),
+                          mode.first,
+                          mode.subdivision,
                           waveform.rate().values,
                           horizon_flow(solution.mode, horizon).values,
                           {}};
@@ -112,29 +88,30 @@ namespace gsf
               for (const unsigned int i : solution.mode.fields())
                 m.fields.push_back(mode.at_particle[j].value[i]);
           }
-        return m.pack();
+        return m;
       }
 
       Assessment
-      assess(const MeasuredModes &modes) const override
+      assess(const Levels &levels) const override
       {
-        std::vector<RadiatingMultipole> multipoles(modes.levels.size());
+        std::vector<RadiatingMultipole> multipoles(levels.size());
         for (int l = 2; l < int(multipoles.size()); ++l)
           for (const Mode &mode : problem.plan.modes(l))
-            add_mode(modes, mode, multipoles[l]);
+            add_mode(mode, levels[l], multipoles[l]);
         return sum_radiation(multipoles,
                              {problem.plan.accuracy, problem.settings.modes.empty(),
                               !problem.worldline->plunges(), problem.plan.manual ? 2. : 1.});
       }
 
-      std::string
-      conclude(const MeasuredModes &modes, Results &results) const override
+      void
+      conclude(const Levels &levels, Solution &solution) const override
       {
+        Results     &results      = solution.results;
         const double stated_error = std::max(results.relative_error, problem.plan.accuracy);
         std::string  failed_check;
         for (const Mode &mode : results.modes)
           {
-            const double violation  = reported(modes, mode).gauge_violation;
+            const double violation  = at(mode, levels[mode.l]).gauge_violation;
             results.gauge_violation = std::max(results.gauge_violation, violation);
             // The residual peaks far from the hole, where the junk has just passed and little is
             // radiated. It goes like the root of the totals' error.
@@ -144,28 +121,26 @@ namespace gsf
           }
         // Only the source of a geodesic is conserved.
         const Worldline &worldline = *problem.worldline;
-        return worldline.elements() || dynamic_cast<const OpenGeodesic *>(&worldline) != nullptr
-                 ? failed_check
-                 : "";
+        if (worldline.elements() || dynamic_cast<const OpenGeodesic *>(&worldline) != nullptr)
+          solution.failed_check = failed_check;
       }
 
       Contribution
-      contribution(const MeasuredModes &modes, const Mode &mode) const override
+      contribution(const Mode &mode, const int level) const override
       {
-        const ModeRadiation radiation = reported(modes, mode).radiation;
-        Contribution        result;
+        const ModeRadiation &radiation = at(mode, level).radiation;
+        Contribution         result;
         result.flux = {radiation[0].value, radiation[2].value, radiation[1].value, 0};
         return result;
       }
 
     private:
       void
-      add_mode(const MeasuredModes &modes, const Mode &mode, RadiatingMultipole &multipole) const
+      add_mode(const Mode &mode, const int level, RadiatingMultipole &multipole) const
       {
-        const std::array m{reported(modes, mode),
-                           OpenMeasurement::unpack(modes.at(mode, modes.levels[mode.l] - 1))};
+        const std::array m{at(mode, level), at(mode, level - 1)};
         const auto wave = [&](const int k, const std::vector<Complex> OpenMeasurement::*part) {
-          return Wave(passage, int(m[k].first), int(m[k].subdivision), m[k].*part);
+          return Wave(passage, m[k].first, m[k].subdivision, m[k].*part);
         };
         const auto distance = [&](const auto part) {
           return (m[0].*part).empty() || (m[1].*part).empty()
@@ -184,20 +159,11 @@ namespace gsf
           std::max(multipole.field_error, relative_change(m[0].fields, m[1].fields));
       }
 
-      static OpenMeasurement
-      reported(const MeasuredModes &modes, const Mode &mode)
-      {
-        return OpenMeasurement::unpack(modes.at(mode, modes.levels.at(mode.l)));
-      }
-
       const OrbitProblem &problem;
       const Passage       passage;
     };
-  } // namespace
 
-  std::unique_ptr<const Assessor>
-  make_open_assessor(const OrbitProblem &problem)
-  {
-    return std::make_unique<OpenAssessor>(problem);
-  }
+    [[maybe_unused]] const bool is_registered = AssessorRegistry::add<OpenAssessor>("scattering") &&
+                                                AssessorRegistry::add<OpenAssessor>("plunge");
+  } // namespace
 } // namespace gsf

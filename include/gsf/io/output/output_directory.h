@@ -26,6 +26,9 @@ namespace gsf
     static bool
     has_old_grids(const Settings &settings);
 
+    /// What marks such a folder, and its modes.
+    static constexpr const char *old_grids_line = "grids = of version 0.2.0\n";
+
     /// Throws if the folder has been emptied or claimed by another run, as it can be where the
     /// file system has no locks.
     void

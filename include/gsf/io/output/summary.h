@@ -1,6 +1,7 @@
 #pragma once
 
 #include <gsf/engine/settings.h>
+#include <gsf/io/output/table.h>
 #include <gsf/observables/results.h>
 
 namespace gsf
@@ -15,6 +16,9 @@ namespace gsf
     /// See Solution.
     std::string                 failed_check{};
     std::vector<ForceComponent> fine_force{};
+
+    /// The multipoles l that each solver has taken.
+    std::map<std::string, std::vector<double>> solvers{};
 
     bool
     converged() const
@@ -35,17 +39,13 @@ namespace gsf
   std::string
   summary_table(const Report &report);
 
-  /// sweep.tsv is this header, and then the rows of each orbit: one for each chi.
+  /// The orbit's rows of sweep.tsv, with their header.
+  std::string
+  sweep_table(const Report &report);
+
+  /// The header and the rows apart, for bound orbits only.
   std::string
   sweep_header(const Settings &settings);
   std::string
   sweep_rows(const Report &report);
-
-  /// Both, for an orbit of any kind. An open one has other columns, and one row.
-  std::string
-  sweep_table(const Report &report);
-
-  /// One table from several, each with its header. Columns that a table lacks get "nan".
-  std::string
-  merge_tables(const std::vector<std::string> &tables);
 } // namespace gsf

@@ -1,26 +1,12 @@
-#include <gsf/io/hdf5/hdf5.h>
-#include <gsf/io/input/parameters.h>
-#include <gsf/io/output/modes_file.h>
-#include <gsf/io/version.h>
-#include <gsf/physics/fields/jumps.h>
-
+#include "jobs/bound_orbit/periodic_modes.h"
 #include "io/output/mode_tables.h"
-#include "jobs/open_orbit/open_orbit_output.h"
+
+#include <gsf/physics/fields/jumps.h>
 
 namespace gsf
 {
   namespace
   {
-    constexpr const char *conventions = "G = c = M = mu = 1; t = phi = chi = 0 at periastron; x is "
-                                        "the tortoise coordinate. The fields are the "
-                                        "Barack-Lousto-Sago hbar^(i); Y_lm has the Condon-Shortley "
-                                        "phase, and the -m mode is (-1)^m times the "
-                                        "conjugate of +m. Derivatives at the particle are averages "
-                                        "over its two sides. Forces are contravariant, "
-                                        "per (mu/M)^2. Forces and fluxes include -m. The waveform "
-                                        "is the coefficient of the spin -2 harmonic in "
-                                        "r (h_+ - i h_x).";
-
     /**
      * The rows of the periodic state. Equal steps in t are far more than the solution has samples
      * at a high eccentricity, so the file as a whole has a budget for them.
@@ -132,19 +118,11 @@ namespace gsf
   } // namespace
 
   void
-  write_modes(const Hdf5Group                                 &root,
-              const Settings                                  &settings,
-              const RunData                                   &run,
-              const ModeObserver                              &observer,
-              const std::function<Contribution(const Mode &)> &contribution)
+  write_periodic_modes(const Hdf5Group                                 &root,
+                       const RunData                                   &run,
+                       const ModeObserver                              &observer,
+                       const std::function<Contribution(const Mode &)> &contribution)
   {
-    write_heading(root, parameter_file_text(settings.values));
-    root.attribute("conventions", std::string(conventions));
-    root.attribute("monopole", to_text(settings.monopole));
-    root.attribute("relative_error", run.results.relative_error);
-    root.attribute("kind", orbit_kind(run.worldline));
-    if (!run.worldline.is_periodic())
-      return write_open_modes(root, run, contribution);
     root.attribute("period", run.worldline.period());
     root.attribute("omega_phi", run.worldline.azimuthal_frequency());
     root.dataset("chi", run.results.chi);
@@ -157,17 +135,5 @@ namespace gsf
         write_mode(modes, solution, observer, contribution(mode),
                    row_count(solution, observer, run));
       }
-  }
-
-  void
-  write_modes_file(const std::filesystem::path                     &file,
-                   const Settings                                  &settings,
-                   const RunData                                   &run,
-                   const ModeObserver                              &observer,
-                   const std::function<Contribution(const Mode &)> &contribution)
-  {
-    write_hdf5_file(file, [&](const Hdf5Group &root) {
-      write_modes(root, settings, run, observer, contribution);
-    });
   }
 } // namespace gsf

@@ -1,4 +1,4 @@
-#include "engine/cross_checks.h"
+#include "jobs/cross_checks.h"
 
 namespace gsf
 {
