@@ -5,6 +5,8 @@
 #include "parallel/task_farm.h"
 #include "solvers/mode_transfer.h"
 
+#include <algorithm>
+
 namespace gsf
 {
   /// The messages of a sweep. The number of each is its orbit.
@@ -60,10 +62,13 @@ namespace gsf
       Task       task;
       transfer_task(reader, task);
 
-      const auto problem  = get(task.orbit, map);
-      const auto assessor = make_assessor(*problem);
-      ByteWriter writer;
-      for (const ModeSolution &solution : problem->solve(task))
+      const auto                      problem  = get(task.orbit, map);
+      const auto                      assessor = make_assessor(*problem);
+      ByteWriter                      writer;
+      const std::vector<ModeSolution> solutions = problem->solve(task);
+      if (!std::ranges::equal(solutions, task.modes, {}, &ModeSolution::mode))
+        throw std::logic_error("A solver has returned other modes than its task's.");
+      for (const ModeSolution &solution : solutions)
         {
           transfer(writer(task.level), solution);
           writer(assessor->measure(solution, task.level));

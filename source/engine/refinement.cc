@@ -104,6 +104,8 @@ namespace gsf
   Refinement::assess_and_refine()
   {
     const Assessment assessment = assessor->assess(levels);
+    if (assessment.multipole_excess.size() != levels.size())
+      throw std::logic_error("An assessment needs one excess for each l.");
     n_idle_rounds = best && assessment.excess > idle_share * best->excess ? n_idle_rounds + 1 : 0;
     if (!best || assessment.excess < best->excess)
       {

@@ -16,8 +16,8 @@ namespace gsf
     bool
     is_broken(const double residual, const double stated_error)
     {
-      return residual > std::max({rounding_floor, 3 * stated_error,
-                                  std::min(far_beyond * stated_error, always_broken)});
+      return !(residual <= std::max({rounding_floor, 3 * stated_error,
+                                     std::min(far_beyond * stated_error, always_broken)}));
     }
 
     std::string

@@ -124,9 +124,14 @@ namespace gsf
         const std::vector<std::size_t> &orbits = entry.second;
         job_for(settings.for_orbit(orbits[0]))
           .run_sweep(
-            settings.for_orbits(orbits), context,
-            [&](const int k, const JobResult &result) { tally.add(int(orbits[k]), result); });
+            settings.for_orbits(orbits), context, [&](const int k, const JobResult &result) {
+              if (result.summary.empty() && !result.failure)
+                throw std::logic_error("The job '" + entry.first + "' has given no result.");
+              tally.add(int(orbits[k]), result);
+            });
       });
+    if (ranks.rank == 0 && tally.n_ended != int(settings.orbits.size()))
+      throw std::logic_error("A job has not reported each of its orbits once.");
     if (folder && !tally.tables.empty())
       write_table(*folder, tally);
     return tally.status;

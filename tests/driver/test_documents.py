@@ -24,5 +24,31 @@ class Documents(ProgramTest):
                 self.assertTrue((page.parent / target).exists(), f"{page}: {target}")
 
 
+class Architecture(unittest.TestCase):
+    def test_includes_follow_the_table(self):
+        page = (ROOT / "doc" / "architecture.md").read_text()
+        rooms = re.findall(r"^\| `(\w+)` \|", page.split("## Rooms")[1].split("\n## ")[0], re.M)
+        self.assertEqual(rooms[-1], "compat")
+        faults = []
+        for tree in ROOT / "include" / "gsf", ROOT / "source":
+            self.assertLessEqual({path.name for path in tree.iterdir()}, {*rooms, "main.cc"})
+            for file in tree.glob("*/**/*.[hc]*"):
+                place = file.relative_to(tree).parts
+                for name in re.findall(r'^# *include ([<"].*)[>"]', file.read_text(), re.M):
+                    if not self.may_include(rooms, place, name, tree.name == "gsf"):
+                        faults.append(f"{file.relative_to(ROOT)}: {name[1:]}")
+        self.assertEqual(faults, [])
+
+    @staticmethod
+    def may_include(rooms, place, name, is_installed):
+        room, is_private = rooms.index(place[0]), name[0] == '"'
+        if not is_private and not name.startswith("<gsf/"):
+            return not name.startswith("<deal.II") or room > rooms.index("physics")
+        target = name[1:].removeprefix("gsf/").split("/")
+        in_other_job = place[0] == target[0] == "jobs" and len(target) > 2 and target[1] != place[1]
+        return (rooms.index(target[0]) <= room
+                and not (is_private and (is_installed or in_other_job)))
+
+
 if __name__ == "__main__":
     unittest.main()

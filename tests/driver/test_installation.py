@@ -6,6 +6,8 @@ import shlex
 import sys
 import unittest
 
+import numpy as np
+
 from program import BUILD, ROOT, ProgramTest
 
 PACKAGES = "lib/python3/dist-packages"
@@ -28,10 +30,29 @@ class Installation(ProgramTest):
         self.assertEqual(summary["flux"],
                          self.solve("List=9.6 0.2", "Modes=2 2", "Tolerance=1e-4")["flux"])
 
+        self.check_job_plugin()
+
         prefix = self.folder / ".local"
         self.check_python(sys.executable, prefix / PACKAGES)
         self.execute([sys.executable, "-B", prefix / "share/gsf_solver/contrib/plot_results.py",
                       "build-example/output"])
+
+    def check_job_plugin(self):
+        paths = self.folder / "build-example/paths"
+        chi = np.linspace(0, 2 * np.pi, 64, endpoint=False)
+        advances = [2 * np.pi * (np.mean(np.sqrt(p / (p - 6 - np.cos(chi)))) - 1) for p in (8, 20)]
+        np.testing.assert_allclose(np.genfromtxt(paths / "sweep.tsv", names=True)["advance"],
+                                   advances, rtol=1e-11)
+        radii = np.genfromtxt(paths / "p8_e0.5/path.tsv", names=True)["r"]
+        np.testing.assert_allclose(radii[::50], [16 / 3, 16, 16 / 3], rtol=1e-11)
+
+        again = [self.folder / ".local/bin/gsf_solver", paths / "p8_e0.5/parameters.prm",
+                 "--set=Plugin libraries=build-example/libexample.so",
+                 f"--set=Directory={paths}/p8_e0.5"]
+        self.assertIn("does not apply to the job 'path'",
+                      self.execute([*again, "--set=Tolerance=1e-3"], status=(2,)).stderr)
+        self.execute([*again, "--set=Points=3"])
+        self.assertTrue((paths / "p8_e0.5/superseded/1/path.tsv").exists())
 
     def test_setup_builds_all_that_has_to_be_installed(self):
         built, = re.findall(r"^targets=\((.*)\)", (ROOT / "contrib/setup.sh").read_text(), re.M)

@@ -1,6 +1,7 @@
 """What a run takes from its folder, and what it keeps there."""
 
 import shutil
+import subprocess
 import sys
 import unittest
 
@@ -61,6 +62,15 @@ class StoredFormat(ProgramTest):
             self.execute([sys.executable, "-B", ROOT / "contrib" / "plot_results.py",
                           self.copy(version)])
             self.assertGreater((self.folder / "output/overview.png").stat().st_size, 20000)
+
+    def test_samples_of_a_force_table_are_still_read(self):
+        shutil.copytree(ROOT / "tests" / "io" / "format_2_table", self.folder / "output")
+        command = self.command("Largest p=12", "Largest e=0.05", "Separatrix distance=5",
+                               "Nodes in p=2", "Nodes in e=2", "Check orbits=2", "Tolerance=1e-2")
+        with subprocess.Popen(command, cwd=self.folder, text=True, stdout=subprocess.PIPE) as run:
+            first_line = run.stdout.readline()
+            run.kill()
+        self.assertRegex(first_line, "The 2 circular nodes.*: 0 to solve")
 
     def test_version_1_folder_keeps_its_grids(self):
         (self.copy(1) / "checkpoint/l2_m1_level1.bin").unlink()

@@ -42,6 +42,14 @@ class Sweeps(ProgramTest):
         self.assertRegex(line, "Skipped the orbit p6.2_e0.2: .*separatrix")
         self.assertEqual({*zip(self.table()["p"], self.table()["e"])}, {(6.2, 0), (8, 0), (8, 0.2)})
 
+    def test_bad_orbits_of_inspirals_are_skipped(self):
+        keys = "Semi-latus rectum=6.5; 10", "Eccentricity=0.3", "Mass ratio=1e-4"
+        for options in {"flags": ["--dry-run"]}, {"launcher": TWO_RANKS}:
+            line, = self.execute(self.command(*keys, **options), status=(2,)).stderr.splitlines()
+            self.assertIn("Skipped the orbit p6.5_e0.3: ", line)
+        self.assertEqual(self.summary("output/p10_e0.3")["inspiral"]["ended_by"], "separatrix")
+        self.assertFalse((self.folder / "output/p6.5_e0.3").exists())
+
     def test_orbit_that_fails_does_not_stop_the_later_ones(self):
         (self.folder / "output/r7/modes.h5/in the way").mkdir(parents=True)
         (self.folder / "output/r7/identity.txt").write_text(
