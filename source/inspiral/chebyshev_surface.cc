@@ -2,6 +2,7 @@
 #include <gsf/base/simd.h>
 #include <gsf/inspiral/chebyshev_surface.h>
 
+#include <algorithm>
 #include <cstring>
 #include <stdexcept>
 
@@ -20,26 +21,26 @@ namespace gsf
       return t;
     }
 
-    /// The matrix that turns values at @p points into coefficients.
-    Matrix<double>
-    analysis_matrix(const std::vector<double> &points)
+    /// The coefficients of the polynomials through @p values, whose slowest index is that of the
+    /// @p points. In the result it has become the fastest.
+    std::vector<double>
+    analyse(const std::vector<double> &points, std::vector<double> values)
     {
-      const unsigned int n = points.size();
+      const unsigned int n = points.size(), n_polynomials = values.size() / n;
       if (n > ChebyshevSurface::largest_size)
         throw std::invalid_argument("A Chebyshev series has too many terms.");
-      Matrix<Complex> synthesis(n, n), identity(n, n);
+      Matrix<Complex> synthesis(n, n), right(n, n_polynomials);
       for (unsigned int i = 0; i < n; ++i)
         {
           const Polynomials t = polynomials(points[i], n);
           for (unsigned int k = 0; k < n; ++k)
             synthesis(i, k) = t[k];
-          identity(i, i) = 1;
+          for (unsigned int f = 0; f < n_polynomials; ++f)
+            right(i, f) = values[i * n_polynomials + f];
         }
-      const Matrix<Complex> inverse = solve(synthesis, identity);
-      Matrix<double>        analysis(n, n);
-      for (unsigned int k = 0; k < n * n; ++k)
-        analysis.entries[k] = inverse.entries[k].real();
-      return analysis;
+      std::ranges::transform(solve(synthesis, right).entries, values.begin(),
+                             [](const Complex c) { return c.real(); });
+      return values;
     }
 
     double
@@ -85,24 +86,10 @@ namespace gsf
                                 const std::vector<double>              &y,
                                 const std::vector<std::vector<double>> &values)
   {
-    const unsigned int   n_x = x.size(), n_y = y.size();
-    const Matrix<double> in_x = analysis_matrix(x), in_y = analysis_matrix(y);
-    std::vector<double>  coefficients;
-    for (std::size_t f = 0; f < values.at(0).size(); ++f)
-      {
-        Matrix<double> samples(n_y, n_x);
-        for (unsigned int k = 0; k < n_x * n_y; ++k)
-          samples.entries[k] = values.at(k).at(f);
-        const Matrix<double> half = in_y * samples;
-        for (unsigned int i = 0; i < n_x; ++i)
-          for (unsigned int j = 0; j < n_y; ++j)
-            {
-              double &sum = coefficients.emplace_back();
-              for (unsigned int k = 0; k < n_x; ++k)
-                sum += in_x(i, k) * half(j, k);
-            }
-      }
-    return {n_x, n_y, std::move(coefficients)};
+    std::vector<double> all;
+    for (const std::vector<double> &at_point : values)
+      all.insert(all.end(), at_point.begin(), at_point.end());
+    return {unsigned(x.size()), unsigned(y.size()), analyse(y, analyse(x, all))};
   }
 
   std::vector<double>

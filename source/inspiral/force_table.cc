@@ -1,14 +1,15 @@
 #include <gsf/base/exceptions.h>
 #include <gsf/inspiral/force_table.h>
 
-#include "inspiral/averaged_rates.h"
+#include "inspiral/averaging.h"
 #include "inspiral/osculating.h"
 #include "inspiral/table_scales.h"
 
 namespace gsf
 {
-  ForceTable::ForceTable(ForceTableData data)
+  ForceTable::ForceTable(ForceTableData data, std::string image)
     : ForceTableData(std::move(data))
+    , image(std::move(image))
   {
     const std::size_t n_harmonics = force_series.size() / n_force_parts;
     if (n_harmonics == 0 || n_harmonics > OrbitForce::largest_harmonic_count ||

@@ -2,8 +2,8 @@
 #include <gsf/base/text.h>
 #include <gsf/inspiral/inspiral.h>
 
-#include "inspiral/phase_error.h"
-#include "inspiral/sampler.h"
+#include "inspiral/leg.h"
+#include "inspiral/table_scales.h"
 
 namespace gsf
 {
@@ -15,163 +15,155 @@ namespace gsf
 
     /// Hours of work for the osculating equations.
     constexpr double largest_orbit_count = 1e7;
-
-    /// The first step in s.
-    constexpr double first_step = 0.05;
-
-    const InspiralOptions &
-    checked(const InspiralOptions &options)
-    {
-      if (!(options.mass_ratio.value_or(0) > 0 && options.mass_ratio < 1))
-        throw InputError("An inspiral needs a mass ratio above 0 and below 1.");
-      if (options.duration && !(*options.duration > 0 && std::isfinite(*options.duration)))
-        throw InputError("An inspiral's duration must be positive.");
-      if (!options.self_force && !options.duration)
-        throw InputError("Without the self-force the orbit never ends: set 'Duration'.");
-      return options;
-    }
   } // namespace
 
   /// An averaged leg, an osculating one, or the one and then the other.
   struct Inspiral::Path
   {
-    Path(const ForceTable                  &table,
-         const OrbitalElements             &start,
-         const InspiralOptions             &options,
-         const std::function<void(double)> &progress)
-      : averaged(table, options)
-      , starts_averaged(options.equations == InspiralEquations::averaged &&
-                        averaged.orbits_left({start.p, start.e}) > 2 * n_final_orbits)
-      , osculating(table, options, starts_averaged)
-      , duration(options.duration.value_or(std::numeric_limits<double>::infinity()))
+    Path(const ForceTable &table, const OrbitalElements &start, const InspiralOptions &options)
+      : averaged{table, Equations::averaged, options.mass_ratio.value_or(0), options.self_force}
+      , duration(options.duration.value_or(std::numeric_limits<double>::max()))
+      , first{0, 0, start.p, start.e, 0, 0}
     {
-      InspiralPoint point{0, 0, start.p, start.e, 0, 0};
-      double        expected_phi = 0;
-      if (options.equations == InspiralEquations::osculating)
-        expected_phi = estimate_length(start);
-      else if (starts_averaged)
-        {
-          const InspiralState mean = averaged.initial_state(start);
-          guard(averaged)(mean);
-          const Leg &leg = averaged_leg.emplace(
-            averaged, Step::Start{mean, 0, first_step / averaged.mass_ratio},
-            [&](const InspiralState &state) { return averaging_goes_on(state); }, guard(averaged));
-          AveragedSampler sampler(averaged, leg);
-          point = sampler.at_parameter(leg.last.s);
-          if (point.time >= duration)
-            {
-              end = sampler.at_time(&InspiralPoint::time, duration);
-              return;
-            }
-          handover = point;
-        }
-
-      // A force that is no longer small can hold the orbit on a false equilibrium for ever.
-      const double largest_phi =
-        1.5 * std::max(expected_phi, point.phi) +
-        4 * n_final_orbits * 2 * pi *
-          AzimuthalMeans({6 + table.region.separatrix_distance, 0}).azimuth_rate;
-      const Leg &leg = osculating_leg.emplace(
-        osculating, Step::Start{OsculatingEquations::state_of(point), 0, first_step, point.chi},
-        [&](const InspiralState &state) {
-          return std::min(height_above_edge(osculating.elements(state)),
-                          duration - state[unknown::time]);
-        },
-        [&, check = guard(osculating)](const InspiralState &state) {
-          check(state);
-          if (state[unknown::phi] > largest_phi)
-            throw InputError("The mass ratio " + to_text(osculating.mass_ratio) +
-                             " is too large for the first-order force: the orbit stalls near p = " +
-                             to_text(state[unknown::p], 3) + ".");
-          if (progress && expected_phi > 0)
-            progress(std::min(state[unknown::phi] / expected_phi, 0.999));
-        });
-      end                = osculating.point_of(leg.last.state, leg.last.s, leg.last.chi_lead);
-      reaches_separatrix = height_above_edge({end.p, end.e}) < 1 - end.time / duration;
-      if (!reaches_separatrix)
-        end.time = duration;
+      if (!(averaged.mass_ratio > 0 && averaged.mass_ratio < 1))
+        throw InputError("An inspiral needs a mass ratio above 0 and below 1.");
+      if (!(duration > 0 && std::isfinite(duration)))
+        throw InputError("An inspiral's duration must be positive.");
+      if (!options.self_force && !options.duration)
+        throw InputError("Without the self-force the orbit never ends: set 'Duration'.");
+      table.region.require(start);
+      if (options.self_force && table.region.height_above_edge(start) < TableRegion::slack)
+        throw InputError("The orbit starts on the table's edge, where inspirals end.");
     }
 
-    /// Infinite without the force, when the elements stay where they are.
+    /// A force that is no longer small can hold the orbit on a false equilibrium for ever. Averaged
+    /// equations that get to this s have found one.
     double
-    height_above_edge(const OrbitalElements &orbit) const
+    stalled_parameter() const
     {
-      return averaged.q > 0
-               ? height_above_separatrix(orbit) - averaged.table.region.separatrix_distance
-               : std::numeric_limits<double>::infinity();
+      return 100 * 2 * pi * averaged.orbits_until(0, {first.p, first.e});
     }
 
     /// Until the last orbits, or one period beyond the duration, which the true time then passes.
-    double
-    averaging_goes_on(const InspiralState &state) const
+    Leg
+    average(const Node &start, const std::function<void(const Node &)> &watch = {}) const
     {
-      const auto rates =
-        averaged.averaged.at(averaged.elements(state), AveragedRates::time, AveragedRates::phi);
-      return std::min(duration + 2 * pi * rates[AveragedRates::time] - state[unknown::time],
-                      averaged.orbits_left(state) - n_final_orbits);
+      const double largest_s = stalled_parameter();
+      const auto   goes_on   = [&](const Node &node) {
+        const auto rates = averaged.table.averaged_rates().at(
+              averaged.elements(node.state), AveragedRates::time, AveragedRates::phi);
+        return node.reading(clock) < duration + 2 * pi * rates[AveragedRates::time] &&
+               averaged.orbits_until(edge, node.state) > n_final_orbits && node.s < largest_s;
+      };
+      return {averaged, start, goes_on, watch};
     }
 
-    /// Roughly the final phi. Throws if the osculating equations would never get there.
-    double
-    estimate_length(const OrbitalElements &start) const
+    /// Roughly the last node. Throws if the osculating equations would never get there.
+    Node
+    rough_end(const bool is_osculating) const
     {
-      const Leg    estimate(averaged, {{start.p, start.e}, 0, first_step},
-                            [&](const InspiralState &state) { return averaging_goes_on(state); });
-      const double n_orbits = estimate.last.s / (2 * pi);
-      if (n_orbits > largest_orbit_count)
-        throw InputError("This inspiral has " + to_text(n_orbits, 2) +
+      const Node last = average({{first.p, first.e}}).last;
+      if (is_osculating && last.s / (2 * pi) > largest_orbit_count)
+        throw InputError("This inspiral has " + to_text(last.s / (2 * pi), 2) +
                          " orbits, and the osculating equations take " +
                          to_text(largest_orbit_count) +
                          " at most. Use the averaged ones, or a shorter 'Duration'.");
-      return estimate.last.state[unknown::phi];
+      return last;
     }
 
     /// Osculating elements swing by O(q), so they may stray a little beyond the table's far edges.
-    static std::function<void(const InspiralState &)>
-    guard(const Equations &equations)
+    static void
+    guard(const Equations &equations, const Node &node)
     {
-      return [&equations](const InspiralState &state) {
-        const OrbitalElements orbit = equations.elements(state);
-        if (!equations.averaged.reaches(orbit))
-          throw InputError("The inspiral leaves the force table by t = " +
-                           to_text(std::max(state[unknown::time], 0.), 6) +
-                           ", at p = " + to_text(orbit.p, 6) + ", e = " + to_text(orbit.e, 4) +
-                           ". " + equations.table.region.advice());
+      const OrbitalElements orbit = equations.elements(node.state);
+      if (!equations.table.averaged_rates().reaches(orbit))
+        throw InputError("The inspiral leaves the force table by t = " +
+                         to_text(std::max(node.state[unknown::time], 0.), 6) +
+                         ", at p = " + to_text(orbit.p, 6) + ", e = " + to_text(orbit.e, 4) + ". " +
+                         equations.table.region.advice());
+    }
+
+    void
+    integrate(const bool may_average, const std::function<void(double)> &progress)
+    {
+      const ForceTable &table        = averaged.table;
+      const double      expected_phi = may_average ? 0 : rough_end(true).state[unknown::phi];
+      if (may_average && averaged.orbits_until(edge, {first.p, first.e}) > 2 * n_final_orbits)
+        {
+          const Node start{mean_state(table, averaged.q(), first), 0, 0.05 / averaged.mass_ratio};
+          guard(averaged, start);
+          Leg::Reader reader(
+            early.emplace(average(start, [&](const Node &node) { guard(averaged, node); })));
+          const InspiralPoint last = reader.at_parameter(early->last.s);
+          if (last.*clock >= duration)
+            {
+              end = reader.at_time(clock, duration);
+              return;
+            }
+          handover = last;
+        }
+
+      const InspiralPoint start = handover.value_or(first);
+      const double        largest_phi =
+        1.5 * std::max(expected_phi, start.phi) +
+        4 * n_final_orbits * 2 * pi * AzimuthalMeans({6 + edge, 0}).azimuth_rate;
+      const bool      has_stalled = early && early->last.s > 0.99 * stalled_parameter();
+      const Equations equations{table, early ? Equations::rough : Equations::osculating,
+                                averaged.mass_ratio, averaged.has_force};
+      const auto      height = [&](const Node &node) {
+        return equations.has_force ? table.region.height_above_edge(equations.elements(node.state))
+                                        : 1;
       };
+      const Leg &leg = late.emplace(
+        equations, Node::osculating(start),
+        [&](const Node &node) { return height(node) > 0 && node.reading(clock) < duration; },
+        [&](const Node &node) {
+          guard(equations, node);
+          if (has_stalled || node.state[unknown::phi] > largest_phi)
+            throw InputError("The mass ratio " + to_text(equations.mass_ratio) +
+                             " is too large for the first-order force: the orbit stalls near p = " +
+                             to_text(node.state[unknown::p], 3) + ".");
+          if (progress && expected_phi > 0)
+            progress(std::clamp(node.state[unknown::phi] / expected_phi, 0., 0.999));
+        });
+      end                = Leg::Reader(leg).at_parameter(leg.last.s);
+      reaches_separatrix = height(leg.last) < 1 - end.*clock / duration;
+      if (!reaches_separatrix)
+        end.*clock = duration;
     }
 
     std::vector<InspiralPoint>
-    at(const Clock clock, const std::vector<double> &times) const
+    at(const Clock by, const std::vector<double> &times) const
     {
-      std::unique_ptr<Sampler> early, late;
-      if (averaged_leg)
-        early = std::make_unique<AveragedSampler>(averaged, *averaged_leg);
-      if (osculating_leg)
-        late = std::make_unique<OsculatingSampler>(osculating, *osculating_leg);
-
+      std::optional<Leg::Reader> early_reader(early), late_reader(late);
       std::vector<InspiralPoint> points;
       points.reserve(times.size());
       for (const double time : times)
         {
           throw_if_interrupted();
-          if (!(time >= 0 && time <= end.*clock * (1 + 1e-12)))
+          if (!(time >= 0 && time <= end.*by * (1 + 1e-12)))
             throw InputError("The time " + to_text(time) +
                              " M is outside the inspiral, which runs from 0 to " +
-                             to_text(end.*clock) + " M.");
-          const bool is_late = !early || (handover && time >= (*handover).*clock);
-          points.push_back(time >= end.*clock ? end
-                                              : (is_late ? late : early)->at_time(clock, time));
+                             to_text(end.*by) + " M.");
+          auto &reader =
+            !early || (handover && time >= (*handover).*by) ? late_reader : early_reader;
+          points.push_back(time == 0                    ? first
+                           : time >= end.*by || !reader ? end
+                                                        : reader->at_time(by, time));
         }
       return points;
     }
 
-    const AveragedEquations      averaged;
-    const bool                   starts_averaged;
-    const OsculatingEquations    osculating;
-    const double                 duration;
-    std::optional<Leg>           averaged_leg, osculating_leg;
+    const Equations averaged;
+    const double    edge = averaged.table.region.separatrix_distance;
+
+    /// The clock by which the duration is measured.
+    const Clock  clock = &InspiralPoint::time;
+    const double duration;
+
+    std::optional<Leg>           early, late;
+    InspiralPoint                first, end;
     std::optional<InspiralPoint> handover;
-    InspiralPoint                end;
     bool                         reaches_separatrix = false;
   };
 
@@ -181,10 +173,22 @@ namespace gsf
                      const std::function<void(double)> &progress)
     : table(std::move(table))
     , start(start)
-    , options(checked(options))
+    , options(options)
+    , path(std::make_shared<Path>(*this->table, start, options))
   {
-    this->table->region.require(start);
-    path = std::make_shared<Path>(*this->table, start, options, progress);
+    path->integrate(options.equations != InspiralEquations::osculating, progress);
+    if (!(end().time > 0 && std::isfinite(end().observer_time + end().chi + end().phi)))
+      throw std::logic_error("The inspiral has ended in an impossible state.");
+  }
+
+  std::pair<double, double>
+  Inspiral::forecast(const ForceTable      &table,
+                     const OrbitalElements &start,
+                     const InspiralOptions &options)
+  {
+    const Path path(table, start, options);
+    const Node last = path.rough_end(options.equations == InspiralEquations::osculating);
+    return {last.s / (2 * pi), std::min(last.state[unknown::time], path.duration)};
   }
 
   const InspiralPoint &
@@ -206,9 +210,9 @@ namespace gsf
   }
 
   double
-  Inspiral::phase_error() const
+  Inspiral::averaging_error() const
   {
-    return options.self_force ? estimate_phase_error(*this) : 0;
+    return options.self_force && path->early ? estimate_averaging_error(*this, *path->early) : 0;
   }
 
   std::vector<InspiralPoint>
@@ -231,8 +235,6 @@ namespace gsf
     std::vector<double> times(n);
     for (unsigned int k = 0; k < n; ++k)
       times[k] = end().time * (k / (n - 1.));
-    std::vector<InspiralPoint> points = at(times);
-    points[0]                         = {0, 0, start.p, start.e, 0, 0};
-    return points;
+    return at(times);
   }
 } // namespace gsf

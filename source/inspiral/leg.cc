@@ -1,11 +1,14 @@
 #include "inspiral/leg.h"
 
 #include <gsf/base/exceptions.h>
+#include <gsf/base/text.h>
 
 #include <boost/numeric/odeint/stepper/controlled_runge_kutta.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 
 #include <algorithm>
+
+#include "inspiral/osculating.h"
 
 namespace gsf
 {
@@ -33,154 +36,203 @@ namespace gsf
       InspiralState tolerances{};
     };
 
-    /// Dormand and Prince's pair, because the higher-order pair of Fehlberg cannot see the error of
-    /// t and phi, which are quadratures.
-    class Integrator
+    /// chi - s of the osculating equations, on the branch nearest to the node's earlier one.
+    double
+    chi_lead(const Node &node)
     {
-    public:
-      Integrator(const Equations &equations, const Step::Start &start)
-        : next(start)
-        , equations(equations)
-        , stepper(ErrorChecker{equations.tolerances()})
-      {
-        equations(next.state, rates, next.s);
-      }
+      const double angle = std::atan2(node.state[unknown::chi], node.state[unknown::e]);
+      return node.chi_lead + std::remainder(angle - node.chi_lead, 2 * pi);
+    }
 
-      Step
-      advance()
-      {
-        Step          step{next};
-        InspiralState new_rates;
-        while (stepper.try_step(std::cref(equations), step.start.state, rates, next.s, next.state,
-                                new_rates, next.length) == odeint::fail)
-          if (!(next.length > 1e-9))
-            throw std::runtime_error("The inspiral's equations cannot be integrated at t = " +
-                                     std::to_string(step.start.state[unknown::time]) + ".");
-        const double length = step.start.length = next.s - step.start.s;
-        next.chi_lead                           = equations.chi_lead(next.state, next.chi_lead);
-
-        // The quintic through both ends, their slopes, and the dense output at 1/3 and 2/3.
-        std::array<InspiralState, 2> inner;
-        for (const int k : {0, 1})
-          stepper.stepper().calc_state((k + 1) * length / 3, inner[k], InspiralState{}, rates, 0.,
-                                       next.state, new_rates, length);
-        for (std::size_t k = 0; k < rates.size(); ++k)
-          {
-            const double change = next.state[k] - step.start.state[k], slope = length * rates[k];
-            const double cubic     = slope + length * new_rates[k] - 2 * change,
-                         quadratic = change - slope - cubic;
-            // What the cubic leaves is x^2 (1 - x)^2 (a + b x).
-            const auto rest = [&](const int third) {
-              const double x = third / 3.;
-              return (inner[third - 1][k] - x * (slope + x * (quadratic + x * cubic))) * 81 / 4;
-            };
-            const double     b = 3 * (rest(2) - rest(1)), a = rest(1) - b / 3;
-            const std::array terms{slope, quadratic + a, cubic + b - 2 * a, a - 2 * b, b};
-            for (std::size_t power = 0; power < terms.size(); ++power)
-              step.powers[power][k] = terms[power];
-          }
-        rates = new_rates;
-        return step;
-      }
-
-      Step::Start next;
-
-    private:
-      const Equations &equations;
+    /// Fill @p steps with a block from @p next on, or until @p stops. It takes Dormand and Prince's
+    /// pair, because Fehlberg's higher one cannot see the error of the quadratures t and phi.
+    template <typename Stops>
+    void
+    integrate_block(const Equations &equations, Node &next, std::vector<Step> &steps, Stops stops)
+    {
+      throw_if_interrupted();
       odeint::controlled_runge_kutta<odeint::runge_kutta_dopri5<InspiralState>, ErrorChecker>
-                    stepper;
-      InspiralState rates{};
-    };
+                    stepper(ErrorChecker{equations.tolerances()});
+      InspiralState rates, new_rates;
+      equations(next.state, rates, next.s);
+      for (steps.clear(); steps.empty() || (!stops() && steps.size() < block_size);
+           rates = new_rates)
+        {
+          Step &step = steps.emplace_back(Step{next});
+          while (stepper.try_step(std::cref(equations), step.state, rates, next.s, next.state,
+                                  new_rates, next.length) == odeint::fail)
+            if (!(next.length > 1e-9))
+              throw std::runtime_error("The inspiral's equations cannot be integrated at t = " +
+                                       to_text(step.state[unknown::time]) + ".");
+          step.length   = next.s - step.s;
+          next.chi_lead = chi_lead(next);
+          for (int k = 1; k <= 5; ++k)
+            stepper.stepper().calc_state(k * step.length / 5, step.changes[k], InspiralState{},
+                                         rates, 0., next.state, new_rates, step.length);
+        }
+    }
 
-    /// The index of the last of @p items with a key of at most @p value, or else 0.
-    template <typename Item, typename Key>
-    std::size_t
-    last_up_to(const std::vector<Item> &items, const Key &key, const double value)
+    /// The polynomial through value(0) to value(n - 1), at the @p fraction of the way between them.
+    template <int n, typename Value>
+    InspiralState
+    interpolated(const Value &value, const double fraction)
     {
-      return std::ranges::upper_bound(items.begin() + 1, items.end(), value, {}, key) -
-             items.begin() - 1;
+      InspiralState sum{};
+      for (int k = 0; k < n; ++k)
+        {
+          double weight = 1;
+          for (int j = 0; j < n; ++j)
+            weight *= j == k ? 1 : (fraction * (n - 1) - j) * (1. / (k - j));
+          add(sum, weight, value(k));
+        }
+      return sum;
+    }
+
+    /// The zero of a rising function between @p low and @p high, or else the nearer end, by Newton
+    /// steps that stay in the bracket. @p function gives its value and roughly its slope, and is
+    /// called last at the result.
+    template <typename Function>
+    double
+    find_zero(const Function &function, double s, double low, double high)
+    {
+      const double resolution = 1e-10 + 1e-15 * high;
+      for (s = std::clamp(s, low, high);;)
+        {
+          const auto [value, slope] = function(s);
+          (value < 0 ? low : high)  = s;
+          const double step         = -value / slope;
+          if (!(std::abs(step) > resolution && high - low > resolution))
+            return s;
+          s = s + step > low && s + step < high && std::abs(step) < 0.9 * (high - low)
+                ? s + step
+                : (low + high) / 2;
+        }
+    }
+
+    double
+    time_rate(const InspiralPoint &point)
+    {
+      return OsculatingOrbit(point.p, point.e * phase_factor(point.chi)).clock_rates().real();
     }
   } // namespace
 
-  InspiralState
-  Step::at(const double s) const
+  Node
+  Node::osculating(const InspiralPoint &point)
   {
-    const double  x = (s - start.s) / start.length;
-    InspiralState state{};
-    for (std::size_t k = 0; k < state.size(); ++k)
-      {
-        for (std::size_t power = powers.size(); power-- > 0;)
-          state[k] = x * (state[k] + powers[power][k]);
-        state[k] += start.state[k];
-      }
-    return state;
+    const Complex z = point.e * phase_factor(point.chi);
+    return {.state    = {point.p, z.real(), z.imag(), point.time, point.phi,
+                         point.observer_time - point.time},
+            .chi_lead = point.chi};
   }
 
-  Leg::Leg(const Equations                                  &equations,
-           const Step::Start                                &start,
-           const Condition                                  &goes_on,
-           const std::function<void(const InspiralState &)> &watch)
-    : first(start)
-    , equations(equations)
+  Node
+  Step::at(const double parameter) const
   {
-    for (Integrator integrator(equations, start);;)
-      {
-        if (last_block.size() % block_size == 0)
-          {
-            throw_if_interrupted();
-            block_starts.push_back(integrator.next);
-            last_block.clear();
-          }
-        const Step &step = last_block.emplace_back(integrator.advance());
-        last             = integrator.next;
-        const bool ends  = !(goes_on(last.state) > 0);
-        if (ends)
-          {
-            double inside = step.start.s;
-            for (int halving = 0; halving < 50; ++halving)
-              {
-                const double middle                              = (inside + last.s) / 2;
-                (goes_on(step.at(middle)) > 0 ? inside : last.s) = middle;
-              }
-            last.s        = inside;
-            last.state    = step.at(last.s);
-            last.chi_lead = equations.chi_lead(last.state, step.start.chi_lead);
-          }
-        if (watch)
-          watch(last.state);
-        if (ends)
-          return;
-      }
+    Node node{state, parameter, length, chi_lead};
+    add(node.state, 1,
+        interpolated<6>([&](const int k) { return changes[k]; }, (parameter - s) / length));
+    return node;
   }
 
-  Leg::Reader::Reader(const Leg &leg)
-    : leg(leg)
+  Leg::Leg(Equations                                equations,
+           const Node                              &start,
+           const std::function<bool(const Node &)> &goes_on,
+           const std::function<void(const Node &)> &watch)
+    : equations(std::move(equations))
+    , last(start)
   {
+    for (bool has_ended = false; !has_ended;)
+      {
+        block_starts.push_back(last);
+        integrate_block(this->equations, last, last_block, [&] {
+          if ((has_ended = !goes_on(last)))
+            {
+              const Step &step   = last_block.back();
+              double      inside = step.s;
+              for (int halving = 0; halving < 50; ++halving)
+                {
+                  const double middle                          = (inside + last.s) / 2;
+                  (goes_on(step.at(middle)) ? inside : last.s) = middle;
+                }
+              last = step.at(inside);
+            }
+          if (watch)
+            watch(last);
+          return has_ended;
+        });
+      }
   }
 
   const Step &
-  Leg::Reader::find(double (*const key)(const Step::Start &), const double value)
+  Leg::Reader::find(const double value, const std::function<double(const Node &)> &key)
   {
-    const std::size_t index   = last_up_to(leg.block_starts, key, value);
-    const bool        is_last = index + 1 == leg.block_starts.size();
-    auto &[kept_index, kept]  = recent[index % 2];
-    if (!is_last && (kept.empty() || kept_index != index))
-      {
-        throw_if_interrupted();
-        kept_index = index;
-        kept.clear();
-        for (Integrator integrator(leg.equations, leg.block_starts[index]);
-             kept.size() < block_size;)
-          kept.push_back(integrator.advance());
-      }
-    const std::vector<Step> &steps = is_last ? leg.last_block : kept;
-    return steps[last_up_to(
-      steps, [&](const Step &step) { return key(step.start); }, value)];
+    const auto last_up_to = [&](const auto &nodes) -> std::size_t {
+      return std::ranges::upper_bound(nodes.begin() + 1, nodes.end(), value, {}, std::cref(key)) -
+             nodes.begin() - 1;
+    };
+    const std::size_t index = last_up_to(leg.block_starts);
+    if (index + 1 == leg.block_starts.size())
+      return leg.last_block[last_up_to(leg.last_block)];
+    auto &[kept_index, steps] = blocks[index % 2];
+    if (Node next = leg.block_starts[index]; steps.empty() || kept_index != index)
+      integrate_block(leg.equations, next, steps, [] { return false; });
+    kept_index = index;
+    return steps[last_up_to(steps)];
   }
 
-  const Step &
-  Leg::Reader::step_at(const double s)
+  InspiralPoint
+  Leg::Reader::at_parameter(const double s)
   {
-    return find([](const Step::Start &start) { return start.s; }, s);
+    if (!(s >= step.s && s < step.s + step.length))
+      step = find(s);
+    const Equations     &equations = leg.equations;
+    const Node           node      = step.at(s);
+    const InspiralState &state     = node.state;
+    if (equations.kind != Equations::averaged)
+      {
+        const auto [p, e] = equations.elements(state);
+        return {state[unknown::time],
+                state[unknown::time] + state[unknown::lead],
+                p,
+                e,
+                s + chi_lead(node),
+                state[unknown::phi]};
+      }
+
+    // The offsets are cubic through a step.
+    const double               length = std::min(step.length, leg.last.s - step.s);
+    std::vector<OffsetSeries> &series = knots[step.s];
+    for (int k = int(series.size()); k < 4; ++k)
+      series.emplace_back(equations.table, equations.q(), step.at(step.s + k * length / 3).state);
+    const Complex turn = phase_factor(s + state[unknown::chi]);
+    return osculating_point(state, s,
+                            interpolated<4>([&](const int k) { return series[k].at(turn); },
+                                            length > 0 ? (s - step.s) / length : 0));
+  }
+
+  InspiralPoint
+  Leg::Reader::at_time(const Clock clock, const double time)
+  {
+    // Start from the last point if it is near. Otherwise take the s at which the integrated time is
+    // right; the averaged one differs from the true one by less than half a period.
+    double guess = previous_s + (time - previous.*clock) / time_rate(previous);
+    if (std::abs(guess - previous_s) > 0.3)
+      {
+        const Step  &near  = find(time, [&](const Node &node) { return node.reading(clock); });
+        const double high  = near.s + near.length,
+                     slope = (near.at(high).reading(clock) - near.reading(clock)) / near.length;
+        guess              = find_zero(
+          [&](const double s) { return std::pair(near.at(s).reading(clock) - time, slope); },
+          near.s, near.s, high);
+      }
+    previous_s = find_zero(
+      [&](const double s) {
+        previous = at_parameter(s);
+        return std::pair(previous.*clock - time, time_rate(previous));
+      },
+      guess, std::max(guess - 2 * pi, 0.), std::min(guess + 2 * pi, leg.last.s));
+    InspiralPoint point = previous;
+    point.*clock        = time;
+    return point;
   }
 } // namespace gsf

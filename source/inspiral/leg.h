@@ -1,29 +1,38 @@
 #pragma once
 
-#include <functional>
-
 #include "inspiral/equations.h"
 
 namespace gsf
 {
-  /// One step of the integration, with the state throughout it.
-  struct Step
+  /// One of the two times of an InspiralPoint.
+  using Clock = double InspiralPoint::*;
+
+  /// Where a step starts; enough to repeat the integration from there.
+  struct Node
   {
-    /// Where a step starts; enough to repeat the integration from there.
-    struct Start
+    /// Where osculating equations start at @p point.
+    static Node
+    osculating(const InspiralPoint &point);
+
+    /// What the @p clock reads; in an averaged leg, its mean.
+    double
+    reading(const Clock clock) const
     {
-      InspiralState state{};
-      double        s = 0, length = 0, chi_lead = 0;
-    };
+      return state[unknown::time] + (clock == &InspiralPoint::time ? 0 : state[unknown::lead]);
+    }
 
-    InspiralState
-    at(double s) const;
+    InspiralState state{};
+    double        s = 0, length = 0.05, chi_lead = 0;
+  };
 
-    /// Its length is the one that was taken.
-    Start start;
+  /// One step of the integration, of the length that was taken.
+  struct Step : Node
+  {
+    Node
+    at(double parameter) const;
 
-    /// The coefficients of the powers 1 to 5 of the fraction of the step.
-    std::array<InspiralState, 5> powers{};
+    /// The change of the state at equal fractions of the step, through which it is a quintic.
+    std::array<InspiralState, 6> changes{};
   };
 
   /**
@@ -33,40 +42,55 @@ namespace gsf
   class Leg
   {
   public:
-    /// Positive as long as the integration goes on.
-    using Condition = std::function<double(const InspiralState &)>;
+    /// It ends where @p goes_on turns false. @p watch sees the end of each step, and may throw.
+    Leg(Equations                                equations,
+        const Node                              &start,
+        const std::function<bool(const Node &)> &goes_on,
+        const std::function<void(const Node &)> &watch = {});
 
-    /// @p watch sees the end of each step, and may throw.
-    Leg(const Equations                                  &equations,
-        const Step::Start                                &start,
-        const Condition                                  &goes_on,
-        const std::function<void(const InspiralState &)> &watch = {});
-
-    /// Finds steps in a leg, and keeps the last two blocks that it needed.
+    /// Reads a leg, fastest from its start to its end. Each thread needs its own.
     class Reader
     {
     public:
-      explicit Reader(const Leg &leg);
+      explicit Reader(const Leg &leg)
+        : leg(leg)
+      {
+      }
 
-      /// The last step whose start has a @p key of at most @p value, or else the first. The key
-      /// must rise along the leg.
+      /// The last step whose start has a @p key of at most @p value, or else the first.
       const Step &
-      find(double (*key)(const Step::Start &), double value);
+      find(double value, const std::function<double(const Node &)> &key = &Node::s);
 
-      const Step &
-      step_at(double s);
+      /// The osculating point at @p s, and the one at which @p clock reads @p time.
+      InspiralPoint
+      at_parameter(double s);
+      InspiralPoint
+      at_time(Clock clock, double time);
 
     private:
-      const Leg                                               &leg;
-      std::array<std::pair<std::size_t, std::vector<Step>>, 2> recent;
+      const Leg &leg;
+
+      /// Two blocks that were integrated again, with their numbers.
+      std::array<std::pair<std::size_t, std::vector<Step>>, 2> blocks;
+
+      /// The step that at_parameter() is in, and an averaged one's offsets at equal fractions.
+      Step                                        step{{.length = -1}};
+      std::map<double, std::vector<OffsetSeries>> knots;
+
+      /// The last point that at_time() found, as a guess for the next.
+      InspiralPoint previous{-1e30, -1e30, 10};
+      double        previous_s = 0;
     };
 
-    /// The ends.
-    Step::Start first, last;
+    const Equations equations;
+    Node            last;
 
   private:
-    const Equations         &equations;
-    std::vector<Step::Start> block_starts;
-    std::vector<Step>        last_block;
+    std::vector<Node> block_starts;
+    std::vector<Step> last_block;
   };
+
+  /// Inspiral::averaging_error(), given its averaged @p leg.
+  double
+  estimate_averaging_error(const Inspiral &inspiral, const Leg &leg);
 } // namespace gsf

@@ -1,10 +1,9 @@
 #include <gsf/base/exceptions.h>
-#include <gsf/base/text.h>
+#include <gsf/base/simd.h>
 #include <gsf/inspiral/strain.h>
 
-#include <boost/math/special_functions/jacobi.hpp>
-
 #include <algorithm>
+#include <set>
 
 #include "inspiral/osculating.h"
 
@@ -12,261 +11,209 @@ namespace gsf
 {
   namespace
   {
-    /// G M_sun / c^3 with the IAU's nominal G M_sun, and a megaparsec over c, in seconds.
-    constexpr double speed_of_light = 299792458,
-                     solar_mass = 1.3271244e20 / (speed_of_light * speed_of_light * speed_of_light),
-                     megaparsec = 1e6 * 648000 / pi * 149597870700 / speed_of_light;
-
     /// The amplitudes are linear between the corners of a lattice in the table's square. Its
     /// spacing, and the share of the largest term below which terms are dropped there.
     constexpr double lattice_spacing = 1. / 256, negligible_share = 2e-6;
 
-    /// The harmonic of spin weight -2: sqrt((2l + 1) / (4 pi)) d^l_(m,2)(theta) exp(i m phi).
-    Complex
-    spin_weighted_harmonic(const int l, const int m, const double theta, const double phi)
-    {
-      const int a = std::abs(m - 2), b = std::abs(m + 2), degree = l - (a + b) / 2;
-      double    norm = (2 * l + 1) / (4 * pi);
-      for (int j = 1; j <= a; ++j)
-        norm *= double(degree + b + j) / (degree + j);
-      return (m > 2 ? alternating_sign(m) : 1) * std::sqrt(norm) *
-             std::pow(std::sin(theta / 2), a) * std::pow(std::cos(theta / 2), b) *
-             boost::math::jacobi<double>(degree, a, b, std::cos(theta)) * phase_factor(m * phi);
-    }
+    using Corner = std::pair<int, int>;
 
-    /// exp(-i n angle) for |n| <= @p largest, at index n + largest.
-    void
-    fill_powers(const double angle, const int largest, std::vector<Complex> &powers)
-    {
-      const Complex turn = phase_factor(-angle);
-      powers.assign(2 * largest + 1, 1);
-      for (int n = 1; n <= largest; ++n)
-        {
-          powers[largest + n] = powers[largest + n - 1] * turn;
-          powers[largest - n] = std::conj(powers[largest + n]);
-        }
-    }
-  } // namespace
-
-  /// The waveform in one direction, summed over l: sum c_mk(p, e) exp(-i m phi - i k chi) / p.
-  struct Strain::Modes
-  {
-    Modes(const ForceTable &table, const WaveformOptions &options, const double scale)
-      : region(table.region)
-    {
-      // H_(l,-m) = (-1)^l conj(H_lm)
-      const ChebyshevSurface                             &source = table.waveform_series;
-      const std::size_t                                   n      = source.n_x * source.n_y;
-      std::map<std::pair<int, int>, std::vector<Complex>> sums;
-      for (std::size_t row = 0; row < table.waveform_terms.size(); ++row)
-        for (const int sign : {1, -1})
-          {
-            const auto [l, m, k] = table.waveform_terms[row];
-            const Complex harmonic =
-              spin_weighted_harmonic(l, sign * m, options.polar_angle, options.azimuth);
-            if ((sign < 0 && m == 0) || harmonic == 0.)
-              continue;
-            const Complex factor = scale * (sign > 0 ? 1 : alternating_sign(l)) * harmonic;
-            const double *parts  = &source.coefficients[2 * row * n];
-            auto         &sum    = sums.try_emplace({sign * m, sign * k}, n).first->second;
-            for (std::size_t j = 0; j < n; ++j)
-              sum[j] += factor * Complex(parts[j], sign * parts[n + j]);
-            largest_m = std::max(largest_m, m);
-            largest_k = std::max(largest_k, std::abs(k));
-          }
-
-      series = {source.n_x, source.n_y, {}};
-      for (const auto &[index, sum] : sums)
-        {
-          indices.push_back(index);
-          for (const bool is_real : {true, false})
-            for (const Complex &c : sum)
-              series.coefficients.push_back(is_real ? c.real() : c.imag());
-        }
-    }
-
-    /// A term that matters at a corner, with its indices into the tables of powers.
+    /// amplitude * exp(-i m phi - i k chi) / p
     struct Term
     {
-      int     m, k;
+      int     m = 0, k = 0;
       Complex amplitude;
     };
 
-    std::vector<Term>
-    terms_at(const SquarePoint &corner) const
+    /// A weighted sum of the table's modes, at those corners that have been asked for.
+    class Lattice
     {
-      std::vector<double> parts(series.size());
-      series.evaluate(corner, parts);
-      double largest = 0;
-      for (const double part : parts)
-        largest = std::max(largest, std::abs(part));
-      std::vector<Term> terms;
-      for (std::size_t j = 0; j < indices.size(); ++j)
-        if (const Complex c(parts[2 * j], parts[2 * j + 1]);
-            std::norm(c) > square(negligible_share * largest))
-          terms.push_back({indices[j].first + largest_m, indices[j].second + largest_k, c});
-      return terms;
-    }
-
-    std::vector<Complex>
-    at(const std::vector<InspiralPoint> &points) const
-    {
-      std::map<std::pair<int, int>, std::vector<Term>> corners;
-      std::vector<Complex>                             values, in_phi, in_chi;
-      for (const InspiralPoint &point : points)
-        {
-          throw_if_interrupted();
-          fill_powers(point.phi, largest_m, in_phi);
-          fill_powers(point.chi, largest_k, in_chi);
-          const auto sum_at = [&](const int i, const int j) {
-            const auto [corner, is_new] = corners.try_emplace({i, j});
-            if (is_new)
-              corner->second = terms_at({i * lattice_spacing, j * lattice_spacing});
-            return sum(corner->second, in_phi, in_chi);
-          };
-          if (corners.size() > 256)
-            corners.clear();
-
-          // The triangle of the lattice that holds the point.
-          const auto [x, y] = region.coordinates({point.p, point.e});
-          const int i       = int(std::floor(x / lattice_spacing)),
-                    j       = int(std::floor(y / lattice_spacing));
-          const double u = x / lattice_spacing - i, v = y / lattice_spacing - j;
-          values.push_back(((1 - std::max(u, v)) * sum_at(i, j) +
-                            std::abs(u - v) * (u > v ? sum_at(i + 1, j) : sum_at(i, j + 1)) +
-                            std::min(u, v) * sum_at(i + 1, j + 1)) /
-                           point.p);
-        }
-      return values;
-    }
-
-    static Complex
-    sum(const std::vector<Term>    &terms,
-        const std::vector<Complex> &in_phi,
-        const std::vector<Complex> &in_chi)
-    {
-      Complex total;
-      for (auto term = terms.begin(); term != terms.end();)
-        {
-          // In real arithmetic, since a complex product checks for NaN.
-          const int m = term->m;
-          Complex   with_cos, with_sin;
-          for (; term != terms.end() && term->m == m; ++term)
-            {
-              with_cos += term->amplitude * in_chi[term->k].real();
-              with_sin += term->amplitude * in_chi[term->k].imag();
-            }
-          total += (with_cos + imaginary_unit * with_sin) * in_phi[m];
-        }
-      return total;
-    }
-
-    TableRegion                      region;
-    int                              largest_m = 0, largest_k = 0;
-    std::vector<std::pair<int, int>> indices;
-    ChebyshevSurface                 series;
-  };
-
-  Strain::Strain(const Inspiral &inspiral, const WaveformOptions &options)
-    : inspiral(inspiral)
-    , options(options)
-  {
-    if (options.mass.has_value() != options.distance.has_value())
-      throw InputError("Seconds and strain need both 'Mass' and 'Distance'; set both or neither.");
-    for (const auto &value : {options.mass, options.distance, options.sampling_interval})
-      if (value && !(*value > 0 && std::isfinite(*value)))
-        throw InputError("A waveform's mass, distance and sampling interval must be positive.");
-    if (!std::isfinite(options.polar_angle + options.azimuth))
-      throw InputError("A waveform's direction must be finite.");
-
-    double scale = inspiral.options.mass_ratio.value_or(0);
-    if (options.mass && options.distance)
+    public:
+      Lattice(const ForceTable &table, const WaveSource::Weights &weights)
+        : table(table)
       {
-        time_unit = *options.mass * solar_mass;
-        scale *= time_unit / (*options.distance * megaparsec);
+        for (std::size_t row = 0; row < table.waveform_terms.size(); ++row)
+          for (const auto [l, m, k] = table.waveform_terms[row]; const int sign : {1, -1})
+            if (weights.contains({l, sign * m}) && (sign > 0 || m > 0))
+              {
+                const Complex factor =
+                  weights.at({l, sign * m}) * (sign > 0 ? 1 : alternating_sign(l));
+                summands[{sign * m, sign * k}].push_back({row, sign, factor});
+                largest_m = std::max(largest_m, m);
+                largest_k = std::max(largest_k, std::abs(k));
+              }
       }
-    modes = std::make_shared<Modes>(*inspiral.table, options, scale);
-  }
 
-  double
-  Strain::duration() const
-  {
-    return time_unit * inspiral.end().observer_time;
-  }
+      /// Those that matter at the @p corner, in the order of m.
+      const std::vector<Term> &
+      terms_at(const Corner &corner)
+      {
+        if (corners.size() > 1000)
+          corners.clear();
+        const auto [entry, is_new] = corners.try_emplace(corner);
+        std::vector<Term> &terms   = entry->second;
+        if (!is_new)
+          return terms;
 
-  std::vector<Complex>
-  Strain::at(const std::vector<double> &times) const
-  {
-    std::vector<double> in_m = times;
-    for (double &time : in_m)
-      time /= time_unit;
-    return modes->at(inspiral.at_observer_times(in_m));
-  }
+        std::vector<double> parts(table.waveform_series.size());
+        table.waveform_series.evaluate(
+          {corner.first * lattice_spacing, corner.second * lattice_spacing}, parts);
+        double largest = 0;
+        for (const auto &[index, over_l] : summands)
+          {
+            Complex &sum = terms.emplace_back(Term{index.first, index.second, 0}).amplitude;
+            for (const auto &[row, sign, factor] : over_l)
+              sum += factor * Complex(parts[2 * row], sign * parts[2 * row + 1]);
+            largest = std::max({largest, std::abs(sum.real()), std::abs(sum.imag())});
+          }
+        std::erase_if(terms, [&](const Term &term) {
+          return std::norm(term.amplitude) <= square(negligible_share * largest);
+        });
+        return terms;
+      }
 
-  std::size_t
-  Strain::size() const
-  {
-    if (!options.sampling_interval)
-      return 0;
-    return std::size_t(std::min(duration() / *options.sampling_interval * (1 + 1e-14), 1e18)) + 1;
-  }
+      /// The corners of the triangle that holds the @p point, with their shares in it.
+      std::array<std::pair<Corner, double>, 3>
+      triangle_around(const InspiralPoint &point) const
+      {
+        const auto [x, y] = table.region.coordinates({point.p, point.e});
+        const int i       = int(std::floor(x / lattice_spacing)),
+                  j       = int(std::floor(y / lattice_spacing));
+        const double u = x / lattice_spacing - i, v = y / lattice_spacing - j;
+        return {{{{i, j}, 1 - std::max(u, v)},
+                 {u > v ? Corner{i + 1, j} : Corner{i, j + 1}, std::abs(u - v)},
+                 {{i + 1, j + 1}, std::min(u, v)}}};
+      }
 
-  Stretch
-  Strain::samples(const std::size_t first, const std::size_t count) const
-  {
-    Stretch result;
-    for (std::size_t k = first, n = size(); k < n && k - first < count; ++k)
-      result.time.push_back(double(k) * options.sampling_interval.value_or(0));
-    result.strain = at(result.time);
-    return result;
-  }
+      int largest_m = 0, largest_k = 0;
 
-  namespace
-  {
-    /// dphi/dt at periastron.
-    double
-    peak_frequency(const OrbitalElements &orbit)
+    private:
+      const ForceTable &table;
+
+      /// By m and k: each row of the table, the sign of m, and the factor.
+      std::map<std::pair<int, int>, std::vector<std::tuple<std::size_t, int, Complex>>> summands;
+      std::map<Corner, std::vector<Term>>                                               corners;
+    };
+
+    /// A complex number at each of several times.
+    struct ComplexPack
     {
-      return OsculatingOrbit(orbit.p, orbit.e).point().angular_velocity();
+      /// this += a * b
+      template <typename Real>
+      void
+      add(const Real &a_real, const Real &a_imaginary, const ComplexPack &b)
+      {
+        real += a_real * b.real - a_imaginary * b.imaginary;
+        imaginary += a_real * b.imaginary + a_imaginary * b.real;
+      }
+
+      Pack real{}, imaginary{};
+    };
+
+    /// Fill @p powers with those of @p turn, from -n to n.
+    void
+    fill_powers(const ComplexPack &turn, std::vector<ComplexPack> &powers)
+    {
+      const std::size_t n = powers.size() / 2;
+      powers[n]           = ComplexPack{Pack{} + 1};
+      for (std::size_t j = 1; j <= n; ++j)
+        {
+          (powers[n + j] = ComplexPack()).add(turn.real, turn.imaginary, powers[n + j - 1]);
+          powers[n - j] = {powers[n + j].real, -powers[n + j].imaginary};
+        }
     }
 
-    /// Of a stretch for a plot: eight turns at that rate, and at least three Keplerian periods.
-    double
-    plot_length(const OrbitalElements &orbit)
+    class TableSource : public WaveSource
     {
-      return std::max(8 * 2 * pi / peak_frequency(orbit),
-                      3 * 2 * pi * std::pow(orbit.p / (1 - square(orbit.e)), 1.5));
-    }
+    public:
+      explicit TableSource(const Inspiral &inspiral)
+        : inspiral(inspiral)
+      {
+      }
+
+      double
+      duration() const override
+      {
+        return inspiral.end().observer_time;
+      }
+
+      std::vector<Mode>
+      modes() const override
+      {
+        std::set<Mode> all;
+        for (const auto &[l, m, k] : inspiral.table->waveform_terms)
+          all.insert({l, m});
+        return {all.begin(), all.end()};
+      }
+
+      /// Eight turns at the rate of periastron, and at least three Keplerian periods.
+      double
+      few_orbits(const double time) const override
+      {
+        const InspiralPoint at = inspiral.at_observer_times({time})[0];
+        return std::max(8 * 2 * pi / OsculatingOrbit(at.p, at.e).point().angular_velocity(),
+                        3 * 2 * pi * std::pow(at.p / (1 - square(at.e)), 1.5));
+      }
+
+      std::vector<Complex>
+      sum(const Weights &weights, const std::vector<double> &times, double) const override
+      {
+        const std::vector<InspiralPoint> points = inspiral.at_observer_times(times);
+        Lattice                          lattice(*inspiral.table, weights);
+        std::vector<ComplexPack>         in_phi(2 * lattice.largest_m + 1),
+          in_chi(2 * lattice.largest_k + 1);
+        std::vector<std::pair<Corner, Pack>> shares;
+        std::vector<Complex>                 values(times.size());
+        for (std::size_t first = 0; first < points.size(); first += pack_width)
+          {
+            throw_if_interrupted();
+            const std::size_t n_lanes = std::min<std::size_t>(pack_width, points.size() - first);
+            ComplexPack       phi_turn, chi_turn, total;
+            shares.clear();
+            for (std::size_t lane = 0; lane < n_lanes; ++lane)
+              {
+                const InspiralPoint &point = points[first + lane];
+                phi_turn.real[lane]        = std::cos(point.phi);
+                phi_turn.imaginary[lane]   = -std::sin(point.phi);
+                chi_turn.real[lane]        = std::cos(point.chi);
+                chi_turn.imaginary[lane]   = -std::sin(point.chi);
+                for (const auto &[corner, share] : lattice.triangle_around(point))
+                  {
+                    auto entry = std::ranges::find(shares, corner, &std::pair<Corner, Pack>::first);
+                    (entry == shares.end() ? shares.emplace_back(corner, Pack{}) : *entry)
+                      .second[lane] = share * inspiral.options.mass_ratio.value_or(0) / point.p;
+                  }
+              }
+            fill_powers(phi_turn, in_phi);
+            fill_powers(chi_turn, in_chi);
+
+            for (const auto &[corner, share] : shares)
+              {
+                const std::vector<Term> &terms = lattice.terms_at(corner);
+                for (auto term = terms.begin(); term != terms.end();)
+                  {
+                    const int   m = term->m;
+                    ComplexPack over_k;
+                    for (; term != terms.end() && term->m == m; ++term)
+                      over_k.add(term->amplitude.real(), term->amplitude.imag(),
+                                 in_chi[lattice.largest_k + term->k]);
+                    total.add(share * over_k.real, share * over_k.imaginary,
+                              in_phi[lattice.largest_m + m]);
+                  }
+              }
+            for (std::size_t lane = 0; lane < n_lanes; ++lane)
+              values[first + lane] = {total.real[lane], total.imaginary[lane]};
+          }
+        return values;
+      }
+
+    private:
+      const Inspiral inspiral;
+    };
   } // namespace
 
-  Stretch
-  Strain::early() const
+  Strain::Strain(const Inspiral &inspiral, const WaveformOptions &options)
+    : Waveform(std::make_shared<TableSource>(inspiral), options)
+    , inspiral(inspiral)
   {
-    return stretch(0, std::min(duration(), time_unit * plot_length(inspiral.start)));
-  }
-
-  Stretch
-  Strain::late() const
-  {
-    const double length = time_unit * plot_length({inspiral.end().p, inspiral.end().e});
-    return stretch(std::max(0., duration() - length), duration());
-  }
-
-  double
-  longest_resolving_interval(const Inspiral &inspiral, const WaveformOptions &options)
-  {
-    return (options.mass ? *options.mass * solar_mass : 1) * pi /
-           (2 * peak_frequency({inspiral.end().p, inspiral.end().e}));
-  }
-
-  Stretch
-  Strain::stretch(const double begin, const double end) const
-  {
-    constexpr int n_samples = 2048;
-    Stretch       result;
-    for (int k = 0; k < n_samples; ++k)
-      result.time.push_back(std::lerp(begin, end, k / (n_samples - 1.)));
-    result.strain = at(result.time);
-    return result;
   }
 } // namespace gsf

@@ -42,10 +42,8 @@ namespace gsf
   bool
   TableRegion::contains(const OrbitalElements &orbit) const
   {
-    // An orbit that is typed in on the edge may be rounded to either side.
-    constexpr double slack = 1e-9;
     return orbit.e >= 0 && orbit.e <= largest_e + slack && orbit.p <= largest_p + slack &&
-           height_above_separatrix(orbit) >= separatrix_distance - slack;
+           height_above_edge(orbit) >= -slack;
   }
 
   void

@@ -6,20 +6,10 @@
 
 namespace gsf
 {
-  namespace
-  {
-    /// E Omega / L of the circular orbit of radius p.
-    double
-    circular_slope(const double p)
-    {
-      return (p - 2) / (p * p * p);
-    }
-  } // namespace
-
   AzimuthalMeans::AzimuthalMeans(const OrbitalElements &orbit)
   {
-    // In the arithmetic-geometric mean, the
-    // half-differences c_n give <e cos chi> = sum_(n>0) 2^(n-2) c_n^2; c stands for c_n / e.
+    // In the arithmetic-geometric mean, the half-differences c_n give <e cos chi> = sum_(n>0)
+    // 2^(n-2) c_n^2; c stands for c_n / e.
     const auto [p, e] = orbit;
     double a = std::sqrt(p - 6 + 2 * e), b = std::sqrt(height_above_separatrix(orbit));
     double c = 2 / (a + b);
@@ -51,8 +41,8 @@ namespace gsf
   radial_loss(const OrbitalElements &orbit, const std::array<double, 4> &flux)
   {
     const WorldlinePoint point = OsculatingOrbit(orbit.p, orbit.e).point();
-    return (point.energy * (flux[0] + flux[1]) -
-            circular_slope(orbit.p) * point.angular_momentum * (flux[2] + flux[3])) /
+    return (point.energy * (flux[0] + flux[1]) - (orbit.p - 2) / (orbit.p * orbit.p * orbit.p) *
+                                                   point.angular_momentum * (flux[2] + flux[3])) /
            square(orbit.e);
   }
 

@@ -2,6 +2,7 @@
 
 #include <gsf/base/exceptions.h>
 #include <gsf/base/text.h>
+#include <gsf/io/files.h>
 #include <gsf/io/table_file.h>
 #include <gsf/io/version.h>
 
@@ -118,7 +119,8 @@ namespace gsf
       }
     try
       {
-        return std::make_shared<ForceTable>(read_data(file));
+        ForceTableData data = read_data(file);
+        return std::make_shared<ForceTable>(std::move(data), read_file(file).value_or(""));
       }
     catch (const std::invalid_argument &error)
       {

@@ -157,6 +157,26 @@ class Inspirals(ProgramTest):
         times = [self.summary(f"output/r{r}")["inspiral"]["time"] for r in (8, 9)]
         self.assertLess(times[0], times[1])
 
+    def test_a_sweep_skips_an_orbit_that_cannot_start(self):
+        done = self.execute(self.command("List=6.5 0.3; 6.7 0.3; 10 0.3", "Mass ratio=1e-5"),
+                            status=(2,))
+        self.assertRegex(done.stderr, r"(?s)outside the force table.*starts on the table's edge")
+        self.assertEqual(len(list(self.folder.glob("output/*/summary.json"))), 1)
+
+    def test_a_dry_run_prices_the_orbits_and_the_waveform(self):
+        keys = *START, "Equations=osculating", "Sampling interval=5"
+        price = self.execute(self.command(*keys, flags=["--dry-run"])).stdout
+        self.assertFalse((self.folder / "output").exists())
+        self.assertIn("Expected time", price)
+        periods, samples = map(float, re.search(r"About (\S+) radial.*?'s (\S+) ", price).groups())
+        end = self.solve(*keys)["inspiral"]
+        self.assertAlmostEqual(periods * 2 * np.pi / end["chi"], 1, delta=0.05)
+        self.assertAlmostEqual(samples * 5 / end["observer_time"], 1, delta=0.05)
+        for keys, words in [(("Mass ratio=1e-9", "Sampling interval=1e-3"), "GB, and the disk has"),
+                            (("Mass ratio=1e-9", "Equations=osculating"), "at most")]:
+            done = self.execute(self.command(START[0], *keys, flags=["--dry-run"]), status=(2,))
+            self.assertIn(words, done.stderr)
+
     def test_refusals_name_the_cause_and_write_nothing(self):
         shutil.copy(BUILT_IN, self.folder / "future.h5")
         with h5py.File(self.folder / "future.h5", "r+") as file:
@@ -171,6 +191,8 @@ class Inspirals(ProgramTest):
                 ((orbit(40, 0.7), "Mass ratio=0.05"), "leaves the force table"),
                 (("Energy=1.1", "Angular momentum=2", START[1]), "bound orbit"),
                 ((START[0], "Duration=100"), "set 'Mass ratio'"),
+                ((orbit(6.7, 0.3), START[1]), "starts on the table's edge"),
+                ((*START, "Sampling interval=1e-9"), "the disk has"),
                 ((*START, "Self-force=false"), "set 'Duration'"),
                 ((*START, "Monopole=asymptotically flat"), "does not apply"),
                 ((*START, "Mass=1e6"), "both 'Mass' and 'Distance'"),

@@ -193,6 +193,47 @@ namespace gsf::tests
         }
   }
 
+  TEST(Inspiral, NoTermIsMissingFromTheAveraging)
+  {
+    // At a fixed q t, a missing term would leave a difference that does not fall with q.
+    const auto difference = [](const double q) {
+      const auto fast = inspiral({20, 0.7}, q, averaged, 50 / q).trajectory(20000),
+                 slow = inspiral({20, 0.7}, q, osculating, 50 / q).trajectory(20000);
+      double largest  = 0;
+      for (std::size_t k = 0; k < fast.size(); ++k)
+        largest = std::max(std::abs(fast[k].phi - slow[k].phi), largest);
+      return largest;
+    };
+    EXPECT_NEAR(difference(1e-3) / difference(2.5e-4), 4, 0.2);
+  }
+
+  TEST(Inspiral, TheAveragingErrorHoldsAndIsNotInflated)
+  {
+    std::mt19937                           generator(5);
+    std::uniform_real_distribution<double> uniform;
+    std::vector<Inspiral>                  runs{
+      inspiral({20, 0.7}, 1e-3, averaged, 2e5), inspiral({30, 0.1}, 0.05, averaged),
+      inspiral({8, 0}, 1e-3, averaged), inspiral({7, 0.3}, 3e-5, averaged)};
+    for (const auto &[p, e] : seeded_orbits(12))
+      runs.push_back(inspiral({p, 0.9 * e}, 3e-3 * std::pow(0.01, uniform(generator)), averaged,
+                              600 * std::pow(p, 1.5) * uniform(generator)));
+    for (const Inspiral &fast : runs)
+      {
+        const double        q    = fast.options.mass_ratio.value_or(0);
+        const Inspiral      slow = inspiral(fast.start, q, osculating, fast.options.duration);
+        std::vector<double> times;
+        for (int k = 0; k < 4000; ++k)
+          times.push_back(std::min(fast.end().time, slow.end().time) * k / 4000);
+        const auto exact = slow.at(times), approximate = fast.at(times);
+        double     largest = std::abs(fast.end().phi - slow.end().phi);
+        for (std::size_t k = 0; k < times.size(); ++k)
+          largest = std::max(std::abs(exact[k].phi - approximate[k].phi), largest);
+        EXPECT_LE(largest, fast.averaging_error()) << fast.start.p << " " << q;
+        EXPECT_LE(fast.averaging_error(), 6 * largest) << fast.start.p << " " << q;
+        EXPECT_EQ(slow.averaging_error(), 0);
+      }
+  }
+
   TEST(Inspiral, EndsOnTheTablesEdgeAtAnyMassRatio)
   {
     for (const OrbitalElements start :
@@ -270,10 +311,12 @@ namespace gsf::tests
   TEST(Inspiral, RefusesWhatTheTableCannotGive)
   {
     EXPECT_THROW(inspiral({60, 0.1}, 1e-3, averaged), InputError);
+    EXPECT_THROW(inspiral({6.7, 0.3}, 1e-3, averaged), InputError);
     // At a large mass ratio the osculating e swings far beyond its start.
     for (const InspiralEquations equations : {averaged, osculating})
       EXPECT_THROW(inspiral({40, 0.7}, 0.05, equations), InputError);
     EXPECT_THROW(inspiral({11, 0.18}, 0.1, averaged), InputError);
+    EXPECT_THROW(inspiral({11.77, 0.022}, 0.094, osculating), InputError);
     EXPECT_THROW(inspiral({10, 0.1}, 1e-9, osculating), InputError);
     EXPECT_THROW(inspiral({10, 0.1}, 1e-3, averaged, 100).at({101}), InputError);
   }

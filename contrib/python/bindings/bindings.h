@@ -4,14 +4,9 @@
 
 #include <pybind11/pybind11.h>
 
-#include <mutex>
-
 // Each file of bindings has one function here, which core.cc calls.
 namespace gsf::python
 {
-  /// Several Python threads may call at once, and HDF5 takes one.
-  inline std::mutex hdf5_mutex;
-
   /// Python gets each orbit's JobResult. The bindings of a kind of result any_cast its data.
   void
   bind_jobs(pybind11::module_ &module);

@@ -1,8 +1,9 @@
-#include <gsf/io/output/output_directory.h>
 #include <gsf/io/table_file.h>
 #include <gsf/jobs/inspiral/inspiral_run.h>
 
 #include <pybind11/stl.h>
+
+#include <utility>
 
 #include "arrays.h"
 #include "bindings.h"
@@ -53,9 +54,19 @@ namespace gsf::python
       using T = const ForceTable &;
       py::class_<Table>(module, "ForceTable")
         .def(py::init([](const std::string &file) {
-          const std::scoped_lock lock(hdf5_mutex);
-          return Table{read_force_table(file)};
+          return long_call(py::none(),
+                           [file](CallState &) { return Table{read_force_table(file)}; });
         }))
+        .def_property_readonly("image",
+                               [](const Table &self) { return py::bytes(self.table->image); })
+        .def("drive",
+             [](const Table &self, const Settings &settings, const py::object &progress) {
+               return long_call(progress, [=](CallState &) {
+                 return Strain(
+                   {self.table, settings.orbits.at(0), settings.inspiral, report_progress},
+                   settings.waveform);
+               });
+             })
         .def_property_readonly("errors", [](const Table &self) { return self.table->errors; })
         .def_property_readonly("region",
                                [](const Table &self) {
@@ -76,100 +87,48 @@ namespace gsf::python
              }));
     }
 
-    struct Run
+    /// A class that derives from it can have any source.
+    void
+    bind_waveform(py::module_ &module)
     {
-      std::string                   summary;
-      std::shared_ptr<const Strain> strain;
-      double                        longest_resolving_interval = 0;
-    };
-
-    Run
-    run_inspiral(const Settings &settings, const bool writes, const bool replace, CallState &state)
-    {
-      const auto stage = [&](const char *name) {
-        return [&state, name](const double fraction) { state.publish({name, fraction, -1}); };
-      };
-      // The built-in table is read only once, so that its inspirals can run side by side.
-      std::unique_lock reading(hdf5_mutex);
-      table_for_inspiral(settings);
-      if (settings.inspiral.table.empty())
-        reading.unlock();
-      const Inspiral inspiral = make_inspiral(settings, stage("Integrating"));
-      reading                 = {};
-      if (writes)
-        {
-          const OutputDirectory  directory(settings, replace);
-          const std::scoped_lock lock(hdf5_mutex);
-          write_inspiral(settings, inspiral, stage("Writing the waveform"));
-        }
-      return {inspiral_summary_json(settings, inspiral),
-              std::make_shared<Strain>(inspiral, settings.waveform),
-              longest_resolving_interval(inspiral, settings.waveform)};
-    }
-
-    /// Calls piece(first, count) over @p size items, so that progress shows and Ctrl-C is seen.
-    template <typename Piece>
-    auto
-    in_pieces(const std::size_t size, const Piece &piece)
-    {
-      constexpr std::size_t piece_size = 1 << 14;
-      decltype(piece(0, 0)) whole;
-      for (std::size_t first = 0; first < size; first += piece_size)
-        {
-          report_progress(double(first) / double(size));
-          std::ranges::copy(piece(first, std::min(piece_size, size - first)),
-                            std::back_inserter(whole));
-        }
-      return whole;
-    }
-
-    std::vector<double>
-    part_of(const std::vector<double> &all, const std::size_t first, const std::size_t count)
-    {
-      return {all.data() + first, all.data() + first + count};
+      py::class_<Waveform>(module, "Waveform")
+        .def_property_readonly("duration", &Waveform::duration)
+        .def_property_readonly("size", &Waveform::size)
+        .def("strain",
+             [](const Waveform &self, const Array &times, const py::object &progress) {
+               return long_array(progress,
+                                 [self, times = numbers_of(times)] { return self.at(times); });
+             })
+        .def("stretch", [](const Waveform &self, const bool is_late) {
+          const Stretch stretch = long_call(py::none(), [self, is_late](CallState &) {
+            return is_late ? self.late() : self.early();
+          });
+          return py::make_tuple(array_of(stretch.time), array_of(stretch.strain));
+        });
     }
 
     void
     bind_run(py::module_ &module)
     {
-      py::class_<Run>(module, "Inspiral")
-        .def(py::init([](const Settings &settings, const bool writes, const bool replace,
-                         const py::object &progress) {
-          return long_call(progress, [=](CallState &state) {
-            return run_inspiral(settings, writes, replace, state);
-          });
-        }))
-        .def_readonly("summary", &Run::summary)
-        .def_readonly("longest_resolving_interval", &Run::longest_resolving_interval)
-        .def_property_readonly("duration", [](const Run &run) { return run.strain->duration(); })
-        .def_property_readonly("n_samples", [](const Run &run) { return run.strain->size(); })
-        .def(
-          "points",
-          [](const Run &run, const Array &times, const py::object &progress) {
-            return long_array(progress, [strain = run.strain, times = numbers_of(times)] {
-              return in_pieces(times.size(), [&](const std::size_t first, const std::size_t count) {
-                std::vector<double> rows;
-                for (const InspiralPoint &at : strain->inspiral.at(part_of(times, first, count)))
+      py::class_<Strain, Waveform>(module, "Inspiral")
+        .def(py::init([](const JobResult &result) { return std::any_cast<Strain>(result.data); }))
+        .def_property_readonly("final_phi",
+                               [](const Strain &self) { return self.inspiral.end().phi; })
+        .def_property_readonly(
+          "table_image", [](const Strain &self) { return py::bytes(self.inspiral.table->image); })
+        .def("points", [](const Strain &self, const Array &times, const py::object &progress) {
+          return long_array(progress, [inspiral = self.inspiral, times = numbers_of(times)] {
+            std::vector<double> rows;
+            for (auto next = times.begin(); next != times.end();)
+              {
+                report_progress(double(next - times.begin()) / double(times.size()));
+                const auto first =
+                  std::exchange(next, std::ranges::next(next, 1 << 14, times.end()));
+                for (const InspiralPoint &at : inspiral.at({first, next}))
                   rows.insert(rows.end(), {at.time, at.observer_time, at.p, at.e, at.chi, at.phi});
-                return rows;
-              });
-            });
-          })
-        .def("strain",
-             [](const Run &run, const Array &times, const py::object &progress) {
-               return long_array(progress, [strain = run.strain, times = numbers_of(times)] {
-                 return in_pieces(times.size(),
-                                  [&](const std::size_t first, const std::size_t count) {
-                                    return strain->at(part_of(times, first, count));
-                                  });
-               });
-             })
-        .def("stretch", [](const Run &run, const bool is_late) {
-          const Stretch stretch =
-            long_call(py::none(), [strain = run.strain, is_late](CallState &) {
-              return is_late ? strain->late() : strain->early();
-            });
-          return py::make_tuple(array_of(stretch.time), array_of(stretch.strain));
+              }
+            return rows;
+          });
         });
     }
   } // namespace
@@ -177,7 +136,10 @@ namespace gsf::python
   void
   bind_inspiral(py::module_ &module)
   {
-    bind_table(module);
+    bind_waveform(module);
     bind_run(module);
+    bind_table(module);
+    module.def("tables_folder",
+               [] { return py::bytes(built_in_table_file().parent_path().string()); });
   }
 } // namespace gsf::python

@@ -12,10 +12,11 @@ from .calls import solve, sweep
 from .exceptions import ConvergenceWarning, InterpolationWarning
 from .folders import load
 from .force_table import ForceTable
-from .inspirals import Inspiral, Trajectory, Waveform, inspiral
+from .inspirals import Inspiral, Trajectory, inspiral
 from .invariants import isco_shift, periastron_advance
 from .keywords import keywords
 from .result import Estimate, Result
+from .strains import Waveform
 
 __version__ = "0.4.0"
 __all__ = ["ConvergenceWarning", "Estimate", "ForceTable", "Inspiral", "InterpolationWarning",

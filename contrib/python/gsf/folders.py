@@ -4,20 +4,13 @@ from pathlib import Path
 from typing import Any, Callable, Union
 
 from .files import PathLike, read_summary
-from .inspirals import Inspiral
+from .inspirals import Inspiral, read_inspiral
 from .jobs import Output
-from .keywords import make_settings
 from .result import Result
 
 
 def read_orbit(output: Output) -> Result:
     return Result(output.summary, output.file("modes.h5"))
-
-
-def read_inspiral(output: Output) -> Inspiral:
-    parameters = Path(output.folder or "", "parameters.prm")
-    return Inspiral(output.summary, lambda: make_settings("gsf.load", parameters, {}),
-                    file=output.file("inspiral.h5"))
 
 
 #: Each kind of result, by an entry of summary.json that tells it from the kinds after it.

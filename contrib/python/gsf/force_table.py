@@ -1,6 +1,8 @@
 """The self-force over a region of (p, e), from a table."""
 
 import os
+import tempfile
+from functools import lru_cache
 from typing import Any, NamedTuple, Optional
 
 import numpy as np
@@ -23,6 +25,15 @@ class Region(NamedTuple):
     largest_e: float
 
 
+@lru_cache(maxsize=4)
+def open_image(image: bytes) -> Any:
+    """The library's table from the bytes of its file."""
+    with tempfile.NamedTemporaryFile() as file:
+        file.write(image)
+        file.flush()
+        return core().ForceTable(file.name)
+
+
 class ForceTable:
     """The table that comes with the program, or the force_table.h5 at `path`.
 
@@ -35,6 +46,12 @@ class ForceTable:
         self._table = core().ForceTable("" if path is None else os.path.expanduser(path))
         self.region = Region(*self._table.region)
         self.errors: dict[str, float] = self._table.errors
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_table": self._table.image}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _table=open_image(state["_table"]))
 
     @staticmethod
     def _evaluate(method: Any, width: int, p: ArrayLike, e: ArrayLike,

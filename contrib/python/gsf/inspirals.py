@@ -1,17 +1,26 @@
-"""An orbit that evolves under the self-force, and its waveform."""
+"""An orbit that evolves under a table's force."""
 
-import json
-import warnings
-from typing import Any, Callable, NamedTuple, Optional
+import os
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple, Optional
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .files import PathLike
+from .files import PathLike, read_data
+from .force_table import open_image
+from .jobs import Output, run_jobs
 from .keywords import make_settings
 from .library import core
 from .progress import Progress, shown
-from .units import Complexes, Reals, as_reals
+from .strains import Radiation
+from .units import Reals, as_reals
+
+#: The datasets of the fields of Trajectory.
+COLUMNS = "time", "observer_time", "semi_latus_rectum", "eccentricity", "chi", "phi"
 
 
 class Trajectory(NamedTuple):
@@ -28,107 +37,66 @@ class Trajectory(NamedTuple):
     phi: Reals
 
 
-class Waveform(NamedTuple):
-    """The two polarisations over the distant observer's retarded time.
+class Inspiral(Radiation):
+    """From `gsf.inspiral` or `gsf.load`. `summary` is the dictionary of summary.json.
 
-    The units are M and r h / M; with a `mass` and a `distance`, seconds and strain.
+    One that was loaded or copied has samples and its table. For other times it integrates again.
     """
-
-    time: Reals
-    h_plus: Reals
-    h_cross: Reals
-
-
-class Inspiral:
-    """From `gsf.inspiral` or `gsf.load`. `summary` is the dictionary of summary.json."""
 
     converged = True
 
-    def __init__(self, summary: dict[str, Any], settings: Callable[[], Any], run: Any = None,
-                 file: Any = None) -> None:
+    def __init__(self, summary: dict[str, Any], values: Mapping[str, str],
+                 table: bytes, run: Any = None, file: Any = None) -> None:
+        super().__init__(values, {} if file is None else file)
         self.summary = summary
         self.file = file
-        self._settings = settings
-        self._live = run
+        self._table = table
+        self._run = run
 
-    def _run(self) -> Any:
-        """A folder holds samples only. For other times the inspiral is integrated again."""
-        if self._live is None:
+    def __getstate__(self) -> dict[str, Any]:
+        stored = self._stored or {"trajectory": dict(zip(COLUMNS, self.trajectory)),
+                                  "early": self.early._asdict(), "late": self.late._asdict()}
+        table = self._table if self._run is None else self._run.table_image
+        return {**vars(self), "_run": None, "_stored": stored, "_table": table}
+
+    def _waves(self) -> Any:
+        if self._run is None:
+            if not self._table and self.summary["table"]["file"] == "built in":
+                folder = os.fsdecode(core().tables_folder())
+                self._table = find_table(self.summary, Path(folder, "force_table_0.3.0.h5"))
+            if not self._table:
+                raise ValueError(f"This inspiral's force table, {self.summary['table']['file']}, "
+                                 "has gone or changed. Copy it into the inspiral's folder as "
+                                 "force_table.h5, and load that again.")
+            keys = {path: value for path, value in self._values.items() if value and re.match(
+                "Inspiral/(?!Table)|Waveform/", path)}
+            keys["Orbit/List"] = "%(semi_latus_rectum)r %(eccentricity)r" % self.summary["orbit"]
+            statements = [(*path.split("/"), value, "gsf.load") for path, value in keys.items()]
+            settings = core().Settings("gsf.load", None, statements)
             with shown(True) as callback:
-                run = core().Inspiral(self._settings(), False, False, callback)
-            phi = json.loads(run.summary)["inspiral"]["phi"]
-            if not np.isclose(phi, self.summary["inspiral"]["phi"], rtol=1e-9, atol=0):
-                raise ValueError("The force table has changed since this inspiral was written.")
-            self._live = run
-        return self._live
-
-    def _saved(self, group: str, names: tuple[str, ...]) -> list[Reals]:
-        return [self.file[group][name][:] for name in names]
-
-    @property
-    def time_unit(self) -> str:
-        """That of the waveform: "M" or "s"."""
-        if self.file is not None:
-            return str(self.file.attrs["time_unit"])
-        return "s" if self._settings().values["Waveform/Mass"] else "M"
+                run = open_image(self._table).drive(settings, callback)
+            early, phi = self.early, self.summary["inspiral"]["phi"]
+            change = abs(run.strain(early.time, None) - (early.h_plus - 1j * early.h_cross))
+            if not (np.isclose(run.final_phi, phi, rtol=1e-9, atol=1e-3)
+                    and max(change) <= 1e-3 * max(np.hypot(early.h_plus, early.h_cross))):
+                raise ValueError("This inspiral's table and parameters no longer give its samples.")
+            self._run = run
+        return self._run
 
     @property
     def trajectory(self) -> Trajectory:
         """At `trajectory_samples` equal steps in t, from the start to the end."""
-        if self.file is not None:
-            return Trajectory(*self._saved("trajectory", (
-                "time", "observer_time", "semi_latus_rectum", "eccentricity", "chi", "phi")))
-        count = int(float(self._settings().values["Inspiral/Trajectory samples"]))
+        if self._stored:
+            return Trajectory(*(np.array(self._stored["trajectory"][name]) for name in COLUMNS))
+        count = int(float(self._values["Inspiral/Trajectory samples"]))
         return self.at(np.linspace(0, self.summary["inspiral"]["time"], count))
 
     def at(self, time: ArrayLike, progress: Progress = True) -> Trajectory:
         """At any values of the force's t, in M, from 0 to the end; fastest if they rise."""
         times = as_reals(time, "time", "M")
         with shown(progress) as callback:
-            rows = self._run().points(times.ravel(), callback)
-        return Trajectory(*np.moveaxis(rows.reshape(*times.shape, len(Trajectory._fields)), -1, 0))
-
-    @property
-    def duration(self) -> float:
-        """Of the waveform, in its `time_unit`."""
-        return float(self._run().duration)
-
-    def strain(self, time: ArrayLike, progress: Progress = True) -> Complexes:
-        """h+ - i hx towards `polar_angle` and `azimuth`, at any times from 0 to `duration`.
-
-        The units are those of `Waveform`. It is fastest if the times rise.
-        """
-        times = as_reals(time, "time", self.time_unit)
-        with shown(progress) as callback:
-            values: Complexes = self._run().strain(times.ravel(), callback)
-        return values.reshape(times.shape)
-
-    @property
-    def waveform(self) -> Waveform:
-        """The whole waveform at the `sampling_interval`, which has to be set."""
-        if self.file is not None and "waveform" in self.file:
-            return Waveform(*self._saved("waveform", Waveform._fields))
-        interval = "" if self.file is not None else self._settings().values[
-            "Waveform/Sampling interval"]
-        if not interval:
-            raise ValueError("The inspiral has no sampling_interval. strain() takes any times.")
-        time = np.minimum(float(interval) * np.arange(self._run().n_samples), self.duration)
-        return polarisations(time, self.strain(time))
-
-    def _stretch(self, name: str) -> Waveform:
-        if self.file is not None:
-            return Waveform(*self._saved(name, Waveform._fields))
-        return polarisations(*self._run().stretch(name == "late"))
-
-    @property
-    def early(self) -> Waveform:
-        """The waveform of the first few orbits."""
-        return self._stretch("early")
-
-    @property
-    def late(self) -> Waveform:
-        """The waveform of the last few orbits."""
-        return self._stretch("late")
+            rows = self._waves().points(times, callback)
+        return Trajectory(*np.moveaxis(rows.reshape(*times.shape, len(COLUMNS)), -1, 0))
 
     def plot(self, path: Optional[PathLike] = None) -> Any:
         """Draw the overview, save it if a `path` is given, and return the matplotlib Figure."""
@@ -144,14 +112,34 @@ class Inspiral:
 
     def __repr__(self) -> str:
         end = self.summary["inspiral"]
+        averaging = end.get("averaging_error")
         return (f"{self.title}; {end['equations']} equations; ended by the {end['ended_by']} at\n"
                 f"  t   {end['time']:.11g}\n  p   {end['semi_latus_rectum']:.8g}\n"
                 f"  e   {end['eccentricity']:.7g}\n"
-                f"  phi {end['phi']:.11g} +- {end['phase_error']:.2g} from the table")
+                f"  phi {end['phi']:.11g} +- {end['phase_error']:.2g} from the table"
+                + (f" +- {averaging:.2g} from averaging" if averaging else ""))
 
 
-def polarisations(time: Reals, strain: Complexes) -> Waveform:
-    return Waveform(time, strain.real, -strain.imag)
+def find_table(summary: dict[str, Any], *places: Path) -> bytes:
+    """The first file that is the table of the `summary`, whose stated errors identify it."""
+    for place in places:
+        with suppress(ValueError, KeyError):
+            file = read_data(place)
+            if dict(file["errors"].attrs) == summary["table"]["errors"]:
+                return file.image
+    return b""
+
+
+def read_inspiral(output: Output) -> Inspiral:
+    file = output.file("inspiral.h5")
+    sections = re.findall(r"^subsection (.*?)\n(.*?)^end", file.attrs["parameters"], re.M | re.S)
+    values = {f"{section}/{key}": value for section, text in sections
+              for key, value in re.findall(r"^ *set (.*?) *= *(.*)", text, re.M)}
+    # Format 2 has no copy of its table, and may name it from the folder in which it was run.
+    folder, name = output.folder or Path(), output.summary["table"]["file"].replace("$$", "$")
+    table = find_table(output.summary, folder / "force_table.h5",
+                       *(base / name for base in (Path(), *folder.parents)))
+    return Inspiral(output.summary, values, table, file=file)
 
 
 def inspiral(file: Optional[PathLike] = None, *, progress: Progress = True, replace: bool = False,
@@ -167,9 +155,5 @@ def inspiral(file: Optional[PathLike] = None, *, progress: Progress = True, repl
     settings = make_settings("gsf.inspiral", file, keys)
     if not settings.values["Inspiral/Mass ratio"] or settings.n_orbits > 1:
         raise ValueError("gsf.inspiral needs a mass_ratio, and one orbit.")
-    with shown(progress) as callback:
-        run = core().Inspiral(settings, settings.names_a_directory, replace, callback)
-    if float(settings.values["Waveform/Sampling interval"] or 0) > run.longest_resolving_interval:
-        warnings.warn("The last orbits' quadrupole is aliased; it needs a sampling_interval below "
-                      f"{run.longest_resolving_interval:.2g}.", stacklevel=2)
-    return Inspiral(json.loads(run.summary), lambda: settings, run)
+    output, = run_jobs(settings, progress, replace)
+    return Inspiral(output.summary, settings.values, b"", core().Inspiral(output.live))

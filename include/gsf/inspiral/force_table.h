@@ -51,7 +51,7 @@ namespace gsf
   class ForceTable : public ForceTableData
   {
   public:
-    explicit ForceTable(ForceTableData data);
+    explicit ForceTable(ForceTableData data, std::string image = {});
 
     /// F^t, F^r and F^phi.
     std::array<double, 3>
@@ -74,6 +74,9 @@ namespace gsf
     /// What the equations of an inspiral derive from the table. The first call works it out.
     const AveragedRates &
     averaged_rates() const;
+
+    /// The bytes of the file that it was read from, if any.
+    const std::string image;
 
   private:
     mutable std::once_flag                       is_averaged;

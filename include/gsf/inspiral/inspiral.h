@@ -3,6 +3,8 @@
 #include <gsf/inspiral/force_table.h>
 #include <gsf/inspiral/options.h>
 
+#include <functional>
+
 namespace gsf
 {
   /// The particle at one instant of an inspiral, with its osculating elements.
@@ -30,6 +32,11 @@ namespace gsf
              const InspiralOptions             &options,
              const std::function<void(double)> &progress = {});
 
+    /// Roughly the number of radial periods and the final time, without the integration. Throws
+    /// InputError for what is refused at the start.
+    static std::pair<double, double>
+    forecast(const ForceTable &table, const OrbitalElements &start, const InspiralOptions &options);
+
     const InspiralPoint &
     end() const;
 
@@ -45,6 +52,10 @@ namespace gsf
     /// The error in phi at the final time that the table's errors cause.
     double
     phase_error() const;
+
+    /// How far phi may be, at any time, from that of the osculating equations.
+    double
+    averaging_error() const;
 
     /// At the given values of t, from 0 to the end; fastest if they rise.
     std::vector<InspiralPoint>
@@ -64,6 +75,6 @@ namespace gsf
 
   private:
     struct Path;
-    std::shared_ptr<const Path> path;
+    std::shared_ptr<Path> path;
   };
 } // namespace gsf

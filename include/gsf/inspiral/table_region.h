@@ -23,6 +23,15 @@ namespace gsf
   {
     double separatrix_distance = 0, largest_p = 0, largest_e = 0;
 
+    /// An orbit that is typed in on an edge may be rounded to either side, by less than this.
+    static constexpr double slack = 1e-9;
+
+    double
+    height_above_edge(const OrbitalElements &orbit) const
+    {
+      return height_above_separatrix(orbit) - separatrix_distance;
+    }
+
     /// x = -1 is the edge at the separatrix, and y = -1 is e = 0.
     SquarePoint
     coordinates(const OrbitalElements &orbit) const;

@@ -1,5 +1,8 @@
 #include "jobs/inspiral/inspiral_keys.h"
+#include "parallel/machine.h"
 
+#include <gsf/io/output/waveform_file.h>
+#include <gsf/io/table_file.h>
 #include <gsf/jobs/inspiral/inspiral_run.h>
 #include <gsf/jobs/job.h>
 
@@ -7,7 +10,60 @@ namespace gsf
 {
   namespace
   {
-    /// An orbit that the force of a table drives. It runs on rank 0, and its result is an Inspiral.
+    /// Measured CPU seconds: for the table and the errors, for a radial period of the osculating
+    /// equations, and for a sample of the waveform.
+    constexpr double fixed_cost = 0.15, orbit_cost = 4e-4, sample_cost = 6e-7;
+
+    /// What @p body returns. Its refusal gets the place at which the first of @p keys was set.
+    template <typename Body>
+    auto
+    located(const Settings &settings, std::initializer_list<const char *> keys, const Body &body)
+    {
+      try
+        {
+          return body();
+        }
+      catch (const InputError &error)
+        {
+          throw settings.error(keys, error.what());
+        }
+    }
+
+    std::string
+    heading(const Settings &settings, const OrbitalElements &start)
+    {
+      return "Inspiral from p = " + to_text(start.p) + ", e = " + to_text(start.e) +
+             ": mass ratio " + settings.values.at("Inspiral/Mass ratio") + ", " +
+             settings.values.at("Inspiral/Equations") + " equations\n";
+    }
+
+    /// The size and the cost of the work. With @p writes_files, the waveform has to fit on the
+    /// disk.
+    std::string
+    describe(const Settings &settings, const bool writes_files)
+    {
+      const auto table            = table_for_inspiral(settings);
+      const auto [n_orbits, time] = located(settings, {"Inspiral/Mass ratio"}, [&] {
+        return Inspiral::forecast(*table, settings.orbits[0], settings.inspiral);
+      });
+      const std::size_t n_samples = writes_files ? sample_count(settings.waveform, time) : 0;
+      std::string text = heading(settings, settings.orbits[0]) + "About " + to_text(n_orbits, 2) +
+                         " radial periods in " + to_text(time, 3) + " M.";
+      if (n_samples > 0)
+        text += " The waveform's " + to_text(double(n_samples), 3) + " samples take " +
+                to_text(require_disk_space(settings, n_samples) / 1e6, 3) + " MB.";
+
+      // The orbits are integrated again for the trajectory, and for the waveform.
+      const int n_passes = settings.inspiral.equations == InspiralEquations::averaged ? 0
+                           : n_samples > 0                                            ? 3
+                                                                                      : 2;
+      return text + "\nExpected time: about " +
+             duration_text(machine_slowness() * (fixed_cost + n_passes * n_orbits * orbit_cost +
+                                                 double(n_samples) * sample_cost)) +
+             ".\n";
+    }
+
+    /// An orbit that the force of a table drives. It runs on rank 0, and its result is a Strain.
     class InspiralJob : public Job
     {
     public:
@@ -20,7 +76,7 @@ namespace gsf
       std::vector<std::string>
       files() const override
       {
-        return {"inspiral.h5"};
+        return {"inspiral.h5", "force_table.h5"};
       }
 
       Claim
@@ -43,11 +99,10 @@ namespace gsf
       std::string
       price(const Settings &settings, int) const override
       {
-        table_for_inspiral(settings);
-        const auto [p, e] = settings.orbits[0];
-        return "Inspiral from p = " + to_text(p) + ", e = " + to_text(e) + ": mass ratio " +
-               settings.values.at("Inspiral/Mass ratio") + ", " +
-               settings.values.at("Inspiral/Equations") + " equations\n";
+        // Only the integration shows whether the orbit stays in the table, and this one is quick.
+        if (settings.inspiral.equations == InspiralEquations::averaged)
+          make_inspiral(settings);
+        return describe(settings, true);
       }
 
       JobResult
@@ -55,24 +110,46 @@ namespace gsf
       {
         if (context.ranks.rank != 0)
           return {};
-        context.say(price(settings, 1));
+        context.say(describe(settings, context.writes_files));
         // The folder is claimed once nothing can refuse the inspiral.
-        const Inspiral inspiral = make_inspiral(settings, context.stage("Integrating"));
+        const InspiralReport report(settings,
+                                    make_inspiral(settings, context.stage("Integrating")));
         if (const auto folder = context.claim_folder(settings))
-          write_inspiral(settings, inspiral, context.stage("Writing the waveform"));
-
-        JobResult result{.summary = inspiral_summary_json(settings, inspiral),
-                         .text    = inspiral_summary_table(inspiral),
-                         .data    = inspiral};
-        if (const double longest = longest_resolving_interval(inspiral, settings.waveform);
-            settings.waveform.sampling_interval > longest)
-          result.warnings = {
-            "The last orbits' quadrupole is aliased; it needs a sampling interval below " +
-            to_text(longest, 2) + (settings.waveform.mass ? " s." : " M.")};
-        return result;
+          report.write(context.stage("Writing the waveform"));
+        return {.summary  = report.summary(),
+                .text     = report.text(),
+                .warnings = report.warnings(),
+                .data     = report.strain};
       }
     };
   } // namespace
+
+  std::shared_ptr<const ForceTable>
+  table_for_inspiral(const Settings &settings)
+  {
+    auto table = located(settings, {"Inspiral/Table"},
+                         [&] { return read_force_table(settings.inspiral.table); });
+    // An orbit that was given in another way has zero elements if it has none, or does not exist.
+    const bool is_open = settings.orbits.at(0).p == 0 && !settings.make_worldline()->is_periodic();
+    located(settings,
+            {"Orbit/Radius", "Orbit/Semi-latus rectum", "Orbit/Periastron", "Orbit/Energy",
+             "Orbit/Speed at infinity", "Orbit/List"},
+            [&] {
+              if (is_open)
+                throw InputError("An inspiral needs a bound orbit. " + table->region.advice());
+              table->region.require(settings.orbits[0]);
+            });
+    return table;
+  }
+
+  Inspiral
+  make_inspiral(const Settings &settings, const std::function<void(double)> &progress)
+  {
+    const auto table = table_for_inspiral(settings);
+    return located(settings, {"Inspiral/Mass ratio"}, [&] {
+      return Inspiral(table, settings.orbits[0], settings.inspiral, progress);
+    });
+  }
 
   GSF_REGISTER_JOB(InspiralJob, "inspiral");
 } // namespace gsf

@@ -14,18 +14,50 @@ namespace gsf
   Inspiral
   make_inspiral(const Settings &settings, const std::function<void(double)> &progress = {});
 
-  /// summary.json. Throws if a number is not finite.
-  std::string
-  inspiral_summary_json(const Settings &settings, const Inspiral &inspiral);
+  /// A finished inspiral with its waveform and its errors, and the forms in which it is reported.
+  struct InspiralReport
+  {
+    InspiralReport(const Settings &settings, const Inspiral &inspiral);
 
-  /// The lines that end a run.
-  std::string
-  inspiral_summary_table(const Inspiral &inspiral);
+    /// summary.json. Throws if a number is not finite.
+    std::string
+    summary() const;
 
-  /// Write inspiral.h5, parameters.prm and summary.json to the settings' Directory. The waveform is
-  /// written as it is made, and @p progress is told the share that is done.
-  void
+    /// The lines that end a run.
+    std::string
+    text() const;
+
+    std::vector<std::string>
+    warnings() const;
+
+    /// Write all files to the settings' Directory. @p progress is told the share that is done.
+    void
+    write(const std::function<void(double)> &progress = {}) const;
+
+    const Settings           settings;
+    const Strain             strain;
+    const double             phase_error, averaging_error;
+    const Waveform::Aliasing aliasing;
+  };
+
+  // One of those forms alone.
+  inline std::string
+  inspiral_summary_json(const Settings &settings, const Inspiral &inspiral)
+  {
+    return InspiralReport(settings, inspiral).summary();
+  }
+
+  inline std::string
+  inspiral_summary_table(const Inspiral &inspiral)
+  {
+    return InspiralReport({}, inspiral).text();
+  }
+
+  inline void
   write_inspiral(const Settings                    &settings,
                  const Inspiral                    &inspiral,
-                 const std::function<void(double)> &progress = {});
+                 const std::function<void(double)> &progress = {})
+  {
+    InspiralReport(settings, inspiral).write(progress);
+  }
 } // namespace gsf
