@@ -1,5 +1,6 @@
 #pragma once
 
+#include <gsf/base/larger.h>
 #include <gsf/base/text.h>
 #include <gsf/engine/orbit_problem.h>
 #include <gsf/io/files.h>
@@ -54,8 +55,7 @@ namespace gsf::tests
   {
     double largest = 0;
     for (unsigned int i = 0; i < n_fields; ++i)
-      if (const double distance = std::abs(a[i] - b[i]); !(distance <= largest))
-        largest = distance;
+      largest = larger(largest, std::abs(a[i] - b[i]));
     return largest;
   }
 

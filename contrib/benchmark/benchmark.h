@@ -9,11 +9,13 @@ namespace gsf::benchmark
   void
   time_kernel();
 
-  /// Hold the plan of the orbit that the @p keys describe against what its modes really do.
+  /// Solve an orbit, and print its cost and error. An argument is a key, or a name of
+  /// solvers/planning/fits.h with one value or several.
   void
-  check_plan(const std::vector<std::string> &keys);
+  check_fits(const std::vector<std::string> &arguments);
 
-  /// The longest stable step on the scaling grids of that orbit, over the planned one.
+  /// The longest stable step on the scaling grids of a bound orbit, by long runs, over the measured
+  /// one.
   void
   check_steps(const std::vector<std::string> &keys);
 } // namespace gsf::benchmark

@@ -1,12 +1,10 @@
 #include <gsf/discretization/kernel.h>
 #include <gsf/discretization/quadratic/assembled_operator.h>
-#include <gsf/engine/orbit_problem.h>
-#include <gsf/io/input/parameters.h>
+#include <gsf/solvers/evolution/evolution.h>
 #include <gsf/solvers/evolution/time_steppers.h>
 #include <gsf/solvers/sources/source.h>
 
 #include "benchmark.h"
-#include "solvers/planning/scaling_plan.h"
 
 #include <algorithm>
 #include <chrono>
@@ -144,49 +142,55 @@ namespace
     std::vector<Mode>       modes;
   };
 
-  /// Nanoseconds per complex unknown and stage of a pack's whole run on a scaling grid, with the
-  /// moving coefficients, the samples and the settling.
-  double
-  time_scaling_run(const OrbitProblem &problem)
+  /// Nanoseconds per complex unknown of one explicit stage on a moving scaling grid, of a whole
+  /// implicit step there, and of one on a grid at rest.
+  std::array<double, 3>
+  time_scaling_steps(const unsigned int degree)
   {
-    const Task task = problem.tasks(problem.plan.modes(l), 1)[0];
-    const auto grid = choose_scaling_grid(scaling_request(*problem.plan.goal, task.modes[0], 1));
-    const Sampling &sampling = *problem.plan.goal->sampling;
-    double          seconds = 0, n_steps = 0;
-    for (const ModeSolution &solution : problem.solve(task))
-      {
-        seconds += solution.record.cpu_seconds;
-        // With a cut, the steps are equal in the variable of the samples.
-        n_steps = std::max(n_steps, sampling.fraction(solution.record.end_time) *
-                                      sampling.length() / solution.record.time_step);
-      }
-    return 1e9 * seconds /
-           (n_steps * AdamsPredictorCorrector::n_stages * 3 * field_count(parity) *
-            grid.layout().n_nodes() * modes_per_pack);
+    const ScalingGrid grid{degree, {{0.3, 0.4}, {0.6, 0.8}}, {0.3, 0.7}, 6};
+    const auto        seconds = [&](const double speed, const bool is_implicit) {
+      const Trajectory path = [=](const double tau) {
+        return ParticleState{{6 + speed * tau, speed, 0, 1, 4}};
+      };
+      const auto       evolution = make_evolution(grid, std::vector(modes_per_pack, Mode{l, l}), 0);
+      constexpr double dt        = 1. / 128;
+      return seconds_per_call(is_implicit ? 5 : 100, [&] {
+        const double now = evolution->time();
+        is_implicit ? evolution->leap_to(now + dt, now + 2 * dt, path)
+                           : evolution->advance_to(now + dt, path);
+      });
+    };
+    const double scale =
+      1e9 / (3. * field_count(parity) * grid.layout().n_nodes() * modes_per_pack);
+    return {scale * seconds(0.1, false) / 2, scale * seconds(0.1, true), scale * seconds(0, true)};
   }
 
   /// Other load comes in spells of seconds. Within one turn, all variants meet about the same.
   struct Turn
   {
-    double peak, runge_kutta, adams, moving, worldtube, matrix, scaling;
+    double peak, runge_kutta, adams, moving, worldtube, matrix, scaling, implicit, resting;
   };
 
   void
   report(const unsigned int degree)
   {
     using Adams = AdamsPredictorCorrector;
-    Benchmark          benchmark(degree);
-    const OrbitProblem problem(make_settings("", {}, {"List=10 0.8", "Tolerance=1e-5"}), 0,
-                               GridMap::scaling);
-    std::vector<Turn>  turns(21);
+    Benchmark benchmark(degree);
+
+    std::vector<Turn> turns(21);
     for (Turn &turn : turns)
-      turn = {measure_peak(),
-              benchmark.time_stepper<RungeKutta>(false, SourceKind::pples),
-              benchmark.time_stepper<Adams>(false, SourceKind::pples),
-              benchmark.time_stepper<Adams>(true, SourceKind::pples),
-              benchmark.time_stepper<Adams>(true, SourceKind::tes),
-              benchmark.time_matrix(),
-              time_scaling_run(problem)};
+      {
+        const auto [scaling, implicit, resting] = time_scaling_steps(degree);
+        turn                                    = {measure_peak(),
+                                                   benchmark.time_stepper<RungeKutta>(false, SourceKind::pples),
+                                                   benchmark.time_stepper<Adams>(false, SourceKind::pples),
+                                                   benchmark.time_stepper<Adams>(true, SourceKind::pples),
+                                                   benchmark.time_stepper<Adams>(true, SourceKind::tes),
+                                                   benchmark.time_matrix(),
+                                                   scaling,
+                                                   implicit,
+                                                   resting};
+      }
     const auto median = [&](const auto quantity) {
       std::ranges::sort(turns, {}, quantity);
       return std::invoke(quantity, turns[turns.size() / 2]);
@@ -211,10 +215,13 @@ namespace
                 ratio(&Turn::moving, &Turn::runge_kutta));
     std::printf("  the same with TES                %6.2f  %.2f times PPLES\n",
                 median(&Turn::worldtube), ratio(&Turn::worldtube, &Turn::moving));
-    std::printf("  whole run on a scaling grid      %6.2f  %.2f times the moving grid, %.2f times "
+    std::printf("  Evolution on a scaling grid      %6.2f  %.2f times the moving grid, %.2f times "
                 "Runge-Kutta\n",
                 median(&Turn::scaling), ratio(&Turn::scaling, &Turn::moving),
                 ratio(&Turn::scaling, &Turn::runge_kutta));
+    std::printf("  an implicit step there costs %.1f explicit ones, and %.1f on a grid at rest\n",
+                ratio(&Turn::implicit, &Turn::scaling) / 2,
+                ratio(&Turn::resting, &Turn::scaling) / 2);
   }
 } // namespace
 

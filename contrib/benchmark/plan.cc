@@ -1,11 +1,10 @@
-// The measurements from which the solvers' constants are fitted.
-#include <gsf/engine/orbit_problem.h>
+// The measurements from which the plans' constants are fitted.
+#include <gsf/engine/solve.h>
 #include <gsf/io/input/parameters.h>
-#include <gsf/solvers/evolution/time_domain.h>
 
 #include "benchmark.h"
-#include "solvers/evolution/scaling_evolution.h"
-#include "solvers/planning/scaling_plan.h"
+#include "solvers/planning/fits.h"
+#include "solvers/planning/step_plan.h"
 
 #include <cstdio>
 
@@ -13,61 +12,52 @@ namespace gsf::benchmark
 {
   namespace
   {
-    /// A sample of the multipoles, each half as high again as the last.
-    std::vector<int>
-    some_multipoles(const Plan &plan)
-    {
-      std::vector<int> list;
-      for (int l = 2; l < plan.first_l_max; l += (l + 1) / 3)
-        list.push_back(l);
-      list.push_back(plan.first_l_max);
-      std::erase_if(list, [&](const int l) { return plan.modes(l).empty(); });
-      return list;
-    }
-
-    class Counter : public Recorder
-    {
-    public:
-      void
-      record(const Sample &) override
-      {
-        --remaining;
-      }
-
-      bool
-      done() const override
-      {
-        return remaining == 0;
-      }
-
-      unsigned int remaining = 8;
-    };
-
-    /// Whether an abrupt start stays bounded for 2000 steps, on a circle through @p point.
+    /// Whether an abrupt start stays bounded for 3000 steps, with the particle held at @p point.
     bool
     is_stable(const ScalingGrid    &grid,
               const Mode           &mode,
               const WorldlinePoint &point,
               const double          step)
     {
-      const Clock clock([&](double) { return point; }, 0, 1e4 * step, point.r, 0);
-      const auto  event = [&](const std::size_t j) {
-        const double never = -std::numeric_limits<double>::infinity();
-        return SampleEvent{250 * step * double(j + 1) - ingoing_time(0, point.r), never, never, 0};
-      };
-      Counter         counter;
-      Recorder *const recorder = &counter;
-      try
+      const Trajectory held      = [&](double) { return ParticleState{point}; };
+      const auto       evolution = make_evolution(grid, {&mode, 1}, 0);
+      for (int k = 1; k <= 3000; ++k)
+        evolution->advance_to(k * step, held);
+      Traces traces;
+      evolution->read(held, traces);
+      return std::abs(evolution->sample(traces, 0).at_particle.value[h1]) < 1e4;
+    }
+
+    void
+    solve_and_report(const std::vector<std::string> &keys, const std::string &label)
+    {
+      const Solution        solution = solve(make_settings("gsf_benchmark", {}, keys));
+      std::map<int, double> seconds;
+      std::map<int, std::pair<int, SolveRecord>> finest;
+      double                                     total = 0, model = 0;
+      for (const auto &[key, record] : solution.records)
         {
-          evolve_on_scaling_grid(
-            {grid, clock, step, [](const Clock::Reading &) { return 1.; }, event}, {&mode, 1},
-            {&recorder, 1});
-          return true;
+          seconds[key.first.l] += record.cpu_seconds;
+          total += record.cpu_seconds;
+          finest[key.first.l] = {key.second, record};
         }
-      catch (const UnstableEvolution &)
-        {
-          return false;
-        }
+      const OrbitProblem &problem = *solution.problem;
+      for (int l = 0; l <= problem.plan.first_l_max; ++l)
+        for (const int level : {0, 1})
+          for (const Task &task : problem.tasks(problem.plan.modes(l), level))
+            model += task.cost;
+      std::printf("%s%.2f CPU s in the solvers, modelled as %.2f; error %.1e in %s; Lorenz "
+                  "residual %.1e; l_max %d from %d\n",
+                  label.c_str(), total, model, solution.results.relative_error,
+                  solution.results.least_accurate.c_str(), solution.results.gauge_violation,
+                  seconds.rbegin()->first, problem.plan.first_l_max);
+      if (!label.empty())
+        return;
+      std::printf("    l  level  degree  elements  time step  run length   CPU s\n");
+      for (const auto &[l, entry] : finest)
+        std::printf("%5d %6d %7.0f %9.0f %10.3g %11.0f %7.3f\n", l, entry.first,
+                    entry.second.degree, entry.second.n_elements, entry.second.time_step,
+                    entry.second.end_time, seconds[l]);
     }
   } // namespace
 
@@ -76,63 +66,51 @@ namespace gsf::benchmark
   {
     const OrbitProblem problem(make_settings("gsf_benchmark", {}, keys), 0, GridMap::scaling);
     std::printf(
-      "    l    m  longest stable step over the planned one, at periastron and at apastron\n");
-    for (const int l : some_multipoles(problem.plan))
-      for (const Mode mode : {Mode{l, l}, Mode{l, l % 2}})
-        {
-          const ScalingGrid grid =
-            choose_scaling_grid(scaling_request(*problem.plan.goal, mode, 1));
-          std::printf("%5d %4d", l, mode.m);
-          for (WorldlinePoint point :
-               problem.worldline->sample(problem.worldline->is_circular() ? 1 : 2))
-            {
-              point.ur                 = 0;
-              const auto [power, step] = choose_steps(grid, pack_leader(mode), {&point, 1});
-              double stable = 0.5, unstable = 2;
-              while (unstable > 1.03 * stable)
-                {
-                  const double factor = std::sqrt(stable * unstable);
-                  (is_stable(grid, mode, point,
-                             factor * step * std::pow(point.r / grid.reference_radius, power))
-                     ? stable
-                     : unstable)      = factor;
-                }
-              std::printf(" %6.2f", stable);
-            }
-          std::printf("\n");
-        }
+      "    l    m  the longest stable step over Evolution::stable_step(), around the orbit\n");
+    for (int l = 2; l <= problem.plan.first_l_max; l += (l + 1) / 2)
+      {
+        const Mode        mode{l, l};
+        const ScalingGrid grid      = choose_scaling_grid(scaling_request(problem.plan, mode, 1));
+        const auto        evolution = make_evolution(grid, std::vector(modes_per_pack, mode), 0);
+        std::printf("%5d %4d", l, mode.m);
+        for (const WorldlinePoint &point :
+             problem.plan.sampling->table(problem.worldline->is_circular() ? 1 : 4).points)
+          {
+            const double step   = evolution->stable_step(point);
+            double       stable = 0.7, unstable = 1.4;
+            while (unstable > 1.015 * stable)
+              {
+                const double factor = std::sqrt(stable * unstable);
+                (is_stable(grid, mode, point, factor * step) ? stable : unstable) = factor;
+              }
+            std::printf(" %6.2f", stable);
+          }
+        std::printf("\n");
+      }
   }
 
   void
-  check_plan(const std::vector<std::string> &keys)
+  check_fits(const std::vector<std::string> &arguments)
   {
-    const OrbitProblem problem(make_settings("gsf_benchmark", {}, keys), 0, GridMap::automatic);
-    const Errors      &sizes = problem.plan.goal->sizes;
-    std::printf("%s\nThe top pack of each l at level 1. Its changes from level 0 are over the "
-                "typical size and the tolerance.\n"
-                "    l  time step  run length  CPU s   model    force  infinity   horizon\n",
-                problem.describe_grids().c_str());
-    for (const int l : some_multipoles(problem.plan))
+    std::vector<std::string> keys, values;
+    std::string              scanned;
+    for (const std::string &argument : arguments)
+      if (const auto parts = split(argument, "=,");
+          parts.size() < 2 || !fit::all.contains(parts[0]))
+        keys.push_back(argument);
+      else if (parts.size() == 2)
+        *fit::all[parts[0]] = parse_number(parts[1]);
+      else
+        {
+          scanned = parts[0];
+          values.assign(parts.begin() + 1, parts.end());
+        }
+    if (values.empty())
+      solve_and_report(keys, "");
+    for (const std::string &value : values)
       {
-        const Task fine      = problem.tasks(problem.plan.modes(l), 1)[0];
-        const auto solutions = problem.solve(fine), coarse = problem.solve({0, 0, fine.modes});
-        Errors     changes{};
-        for (std::size_t k = 0; k < solutions.size(); ++k)
-          {
-            Contribution change = problem.observer().observe(fine.modes[k], solutions[k].steady);
-            change.add(-1, problem.observer().observe(fine.modes[k], coarse[k].steady));
-            for (unsigned int a = 0; a < 3; ++a)
-              for (const double value : change.force[a])
-                changes[0] = std::max(changes[0], std::abs(value) / sizes[a]);
-            for (const unsigned int q : {quantity::energy_infinity, quantity::energy_horizon})
-              changes[q] += std::abs(change.flux[q - quantity::energy_infinity]) / sizes[q];
-          }
-        const SolveRecord &record = solutions[0].record;
-        const double       unit   = problem.plan.accuracy;
-        std::printf("%5d %10.3g %11.0f %6.3f %7.3f %8.0e %9.0e %9.0e\n", l, record.time_step,
-                    record.end_time, record.cpu_seconds * double(solutions.size()), fine.cost,
-                    changes[0] / unit, changes[quantity::energy_infinity] / unit,
-                    changes[quantity::energy_horizon] / unit);
+        *fit::all[scanned] = parse_number(value);
+        solve_and_report(keys, value + ": ");
       }
   }
 } // namespace gsf::benchmark

@@ -40,68 +40,83 @@ namespace gsf
       return rows;
     }
 
-    /// Exchange row @p k with each mode's entry of @p rows, from column @p first on.
+    /// Exchange entry @p k with each mode's entry of @p rows.
     void
-    exchange_rows(Matrix<Pack> &matrix, const unsigned int k, Pack rows, const unsigned int first)
+    exchange_rows(Pack *const column, const unsigned int k, const Pack &rows)
     {
       for (unsigned int lane = 0; lane < pack_width; lane += 2)
         if (const auto i = static_cast<unsigned int>(rows[lane]); i != k)
           {
-            const auto takes_it = rows == double(i);
-            for (unsigned int j = first; j < matrix.n_columns; ++j)
-              {
-                const Pack upper = matrix(k, j), lower = matrix(i, j);
-                matrix(k, j) = takes_it ? lower : upper;
-                matrix(i, j) = takes_it ? upper : lower;
-              }
-            rows = takes_it ? Pack{} + double(k) : rows;
+            const Complex upper = get_mode(column[k], lane / 2);
+            set_mode(column[k], lane / 2, get_mode(column[i], lane / 2));
+            set_mode(column[i], lane / 2, upper);
           }
     }
   } // namespace
+
+  void
+  add_product(const Matrix<Pack> &matrix, const Pack *const from, Pack *const to)
+  {
+    for (unsigned int k = 0; k < matrix.n_columns; ++k)
+      if (!is_zero(from[k]))
+        add_multiple(from[k], &matrix(0, k), to, matrix.n_rows);
+  }
 
   Matrix<Pack>
   operator*(const Matrix<Pack> &a, const Matrix<Pack> &b)
   {
     Matrix<Pack> product(a.n_rows, b.n_columns);
     for (unsigned int j = 0; j < b.n_columns; ++j)
-      for (unsigned int k = 0; k < a.n_columns; ++k)
-        add_multiple(b(k, j), &a(0, k), &product(0, j), a.n_rows);
+      add_product(a, &b(0, j), &product(0, j));
     return product;
   }
 
-  void
-  solve_in_place(Matrix<Pack> &matrix, Matrix<Pack> &right)
+  PackFactors::PackFactors(Matrix<Pack> matrix)
+    : factors(std::move(matrix))
   {
-    const unsigned int n = matrix.n_rows;
-    for (unsigned int k = 0; k < n; ++k)
+    // Column by column, so that each stays in the cache while all earlier steps act on it.
+    const unsigned int n = factors.n_rows;
+    columns.reserve(n);
+    for (unsigned int j = 0; j < n; ++j)
       {
-        const Pack rows = pivot_rows(matrix, k);
-        exchange_rows(matrix, k, rows, k);
-        exchange_rows(right, k, rows, 0);
-
-        unsigned int end = n;
-        while (end > k + 1 && is_zero(matrix(end - 1, k)))
-          --end;
-        const ComplexFactor inverse(reciprocal(matrix(k, k)));
-        const auto          eliminate = [&](Pack *const entry) {
-          if (is_zero(*entry))
-            return;
-          *entry = inverse * *entry;
-          add_multiple(-*entry, &matrix(k, k) + 1, entry + 1, end - k - 1);
-        };
-        for (unsigned int j = k + 1; j < n; ++j)
-          eliminate(&matrix(k, j));
-        for (unsigned int j = 0; j < right.n_columns; ++j)
-          eliminate(&right(k, j));
+        Pack *const entries = &factors(0, j);
+        for (unsigned int k = 0; k < j; ++k)
+          eliminate(k, entries);
+        Column &column = columns.emplace_back(Column{pivot_rows(factors, j), 0, n});
+        exchange_rows(entries, j, column.pivot_rows);
+        entries[j] = reciprocal(entries[j]);
+        while (column.begin < j && is_zero(entries[column.begin]))
+          ++column.begin;
+        while (column.end > j + 1 && is_zero(entries[column.end - 1]))
+          --column.end;
       }
+  }
 
-    for (unsigned int k = n; k-- > 0;)
-      {
-        unsigned int begin = 0;
-        while (begin < k && is_zero(matrix(begin, k)))
-          ++begin;
-        for (unsigned int j = 0; j < right.n_columns; ++j)
-          add_multiple(-right(k, j), &matrix(begin, k), &right(begin, j), k - begin);
-      }
+  inline void
+  PackFactors::eliminate(const unsigned int k, Pack *const column) const
+  {
+    if (!is_zero(columns[k].pivot_rows - double(k)))
+      exchange_rows(column, k, columns[k].pivot_rows);
+    if (is_zero(column[k]))
+      return;
+    column[k] = ComplexFactor(factors(k, k)) * column[k];
+    add_multiple(-column[k], &factors(k, k) + 1, column + k + 1, columns[k].end - k - 1);
+  }
+
+  void
+  PackFactors::solve(Pack *const right) const
+  {
+    for (unsigned int k = 0; k < columns.size(); ++k)
+      eliminate(k, right);
+    for (unsigned int k = columns.size(); k-- > 0;)
+      add_multiple(-right[k], &factors(columns[k].begin, k), right + columns[k].begin,
+                   k - columns[k].begin);
+  }
+
+  void
+  PackFactors::solve(Matrix<Pack> &right) const
+  {
+    for (unsigned int j = 0; j < right.n_columns; ++j)
+      solve(&right(0, j));
   }
 } // namespace gsf

@@ -39,12 +39,6 @@ namespace gsf
       {
       }
 
-      void
-      move_particle(const double x_p, const double velocity)
-      {
-        mapping.move_particle(x_p, velocity);
-      }
-
       PointGeometry<double>
       geometry(const unsigned int e, const double xi, const double rho, const double jacobian) const
       {
@@ -66,33 +60,24 @@ namespace gsf
       using Coefficients = InFluxForm<NodeCoefficients<double>>;
 
       explicit ScalingMap(const ScalingGrid &grid)
-        : grid(grid)
-        , layout(grid.layout())
+        : layout(grid.layout())
         , edges(layout.n_elements + 1)
         , mapping(grid)
       {
         std::iota(edges.begin(), edges.end(), 0.);
       }
 
-      void
-      move_particle(const ScalingGrid::Motion &new_motion)
-      {
-        mapping.move_particle(motion = new_motion);
-      }
-
       FluxGeometry<double>
       geometry(const unsigned int e, const double xi, const double z, const double jacobian) const
       {
         return e < layout.particle_face
-                 ? ScalingGrid::inner_geometry(motion, z, jacobian, mapping.grid_velocity(xi))
-                 : grid.outer_geometry(motion, z, jacobian);
+                 ? ScalingGrid::inner_geometry(z, jacobian, mapping.grid_velocity(xi))
+                 : mapping.grid.outer_geometry(mapping.motion, z, jacobian);
       }
 
-      const ScalingGrid   grid;
       const ElementLayout layout;
       std::vector<double> edges;
       ScalingMapping      mapping;
-      ScalingGrid::Motion motion;
     };
 
     struct ScratchData
@@ -108,8 +93,8 @@ namespace gsf
 
     /// Each component of the FESystem is one field. Its value is that field's three variables, for
     /// all modes of a pack.
-    template <typename Map, typename... Position>
-    class Assembler : public FluxAssembler<Position...>
+    template <typename Map>
+    class Assembler : public FluxAssembler
     {
     public:
       template <typename AnyGrid>
@@ -142,9 +127,9 @@ namespace gsf
       }
 
       void
-      move_particle(const Position &...position) override
+      move_particle(const double position, const double velocity) override
       {
-        map.move_particle(position...);
+        map.mapping.move_particle(position, velocity);
         for (const Cell &cell : dof_handler.active_cell_iterators())
           {
             values.reinit(Triangulation<1>::cell_iterator(cell));
@@ -318,16 +303,16 @@ namespace gsf
     };
   } // namespace
 
-  std::unique_ptr<FluxAssembler<double, double>>
+  std::unique_ptr<FluxAssembler>
   make_flux_assembler(const Grid &grid, const int l, const Parity parity)
   {
-    return std::make_unique<Assembler<QuadraticMap, double, double>>(grid, l, parity);
+    return std::make_unique<Assembler<QuadraticMap>>(grid, l, parity);
   }
 
-  std::unique_ptr<FluxAssembler<ScalingGrid::Motion>>
+  std::unique_ptr<FluxAssembler>
   make_flux_assembler(const ScalingGrid &grid, const int l, const Parity parity)
   {
-    return std::make_unique<Assembler<ScalingMap, ScalingGrid::Motion>>(grid, l, parity);
+    return std::make_unique<Assembler<ScalingMap>>(grid, l, parity);
   }
 
   class AssembledOperator::Implementation

@@ -2,7 +2,7 @@
 
 #include <gsf/discretization/forcing.h>
 
-#include "discretization/scaling/scaling_grid.h"
+#include <gsf/discretization/scaling/scaling_grid.h>
 
 #include <memory>
 
@@ -13,14 +13,14 @@ namespace gsf
    * of the two mappings. It defines the discretisation that Kernel has to reproduce.
    * doc/tutorial.md walks through it.
    */
-  template <typename... Position>
   class FluxAssembler
   {
   public:
     virtual ~FluxAssembler() = default;
 
+    /// By x and dx/dt on the quadratic map, and by r and dr/dtau on the scaling map.
     virtual void
-    move_particle(const Position &...position) = 0;
+    move_particle(double position, double velocity) = 0;
 
     /// The rates of all entries of @p state. They are valid until the next call.
     virtual const State &
@@ -37,10 +37,9 @@ namespace gsf
     }
   };
 
-  /// The particle moves by its tortoise coordinate and dx/dt.
-  std::unique_ptr<FluxAssembler<double, double>>
+  std::unique_ptr<FluxAssembler>
   make_flux_assembler(const Grid &grid, int l, Parity parity);
 
-  std::unique_ptr<FluxAssembler<ScalingGrid::Motion>>
+  std::unique_ptr<FluxAssembler>
   make_flux_assembler(const ScalingGrid &grid, int l, Parity parity);
 } // namespace gsf

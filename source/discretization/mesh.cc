@@ -1,8 +1,6 @@
-// The mappings, the mesh and its tables share a file, because each deal.II file is slow to compile.
+// The mesh and its tables share a file, because each deal.II file is slow to compile.
 #include <gsf/discretization/mesh.h>
 #include <gsf/discretization/mesh_tables.h>
-
-#include "discretization/scaling/scaling_mapping.h"
 
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/tria_description.h>
@@ -15,102 +13,6 @@
 namespace gsf
 {
   using namespace dealii;
-
-  AleMapping::AleMapping(const Domain &domain, const double position, const double velocity)
-    : MappingQ<1>(2)
-    , domain(domain)
-    , position(position)
-    , velocity(velocity)
-  {
-  }
-
-  void
-  AleMapping::move_particle(const double new_position, const double new_velocity)
-  {
-    position = new_position;
-    velocity = new_velocity;
-  }
-
-  double
-  AleMapping::grid_velocity(const double xi) const
-  {
-    return velocity * domain.shift(xi);
-  }
-
-  std::unique_ptr<Mapping<1>>
-  AleMapping::clone() const
-  {
-    return std::make_unique<AleMapping>(*this);
-  }
-
-  bool
-  AleMapping::preserves_vertex_locations() const
-  {
-    return false;
-  }
-
-  Point<1>
-  AleMapping::map(const Point<1> &xi) const
-  {
-    return Point<1>(xi[0] + (position - domain.particle) * domain.shift(xi[0]));
-  }
-
-  boost::container::small_vector<Point<1>, 2>
-  AleMapping::get_vertices(const Triangulation<1>::cell_iterator &cell) const
-  {
-    return {map(cell->vertex(0)), map(cell->vertex(1))};
-  }
-
-  std::vector<Point<1>>
-  AleMapping::compute_mapping_support_points(const Triangulation<1>::cell_iterator &cell) const
-  {
-    return {map(cell->vertex(0)), map(cell->vertex(1)),
-            map((cell->vertex(0) + cell->vertex(1)) / 2)};
-  }
-
-  ScalingMapping::ScalingMapping(ScalingGrid grid)
-    : MappingQ<1>(2)
-    , grid(std::move(grid))
-  {
-  }
-
-  void
-  ScalingMapping::move_particle(const ScalingGrid::Motion &motion)
-  {
-    grid.move_edges(motion, edges);
-  }
-
-  double
-  ScalingMapping::grid_velocity(const double xi) const
-  {
-    const auto e = std::min<std::size_t>(std::size_t(xi), edges.size() - 2);
-    return std::lerp(edges[e].velocity, edges[e + 1].velocity, xi - double(e));
-  }
-
-  std::unique_ptr<Mapping<1>>
-  ScalingMapping::clone() const
-  {
-    return std::make_unique<ScalingMapping>(*this);
-  }
-
-  bool
-  ScalingMapping::preserves_vertex_locations() const
-  {
-    return false;
-  }
-
-  boost::container::small_vector<Point<1>, 2>
-  ScalingMapping::get_vertices(const Triangulation<1>::cell_iterator &cell) const
-  {
-    return {Point<1>(edges[cell->index()].position), Point<1>(edges[cell->index() + 1].position)};
-  }
-
-  std::vector<Point<1>>
-  ScalingMapping::compute_mapping_support_points(const Triangulation<1>::cell_iterator &cell) const
-  {
-    const auto vertices = get_vertices(cell);
-    return {vertices[0], vertices[1], (vertices[0] + vertices[1]) / 2};
-  }
 
   Mesh::Mesh(const Grid &grid)
     : Mesh(grid.edges, grid.degree)

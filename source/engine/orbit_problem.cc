@@ -1,7 +1,8 @@
+#include <gsf/base/larger.h>
 #include <gsf/engine/orbit_problem.h>
 
 #include "solvers/planning/scaling_plan.h"
-#include "solvers/solver.h"
+#include <gsf/solvers/solver.h>
 
 #include <boost/format.hpp>
 
@@ -25,11 +26,8 @@ namespace gsf
     : index(index)
     , settings(all_settings.for_orbit(index))
     , worldline(settings.make_worldline())
-    , plan(settings, *worldline, map)
+    , plan(settings, *worldline, map, std::bind_front(&OrbitProblem::judge_settling, this))
   {
-    for (const auto &[name, factory] : solver_factories())
-      if (std::shared_ptr<const Solver> solver = factory(*plan.goal))
-        solvers.push_back(std::move(solver));
 
     // The grids of the lowest l reach farthest, and those of the highest are finest.
     for (int l = 0; l <= plan.first_l_max; ++l)
@@ -38,35 +36,25 @@ namespace gsf
           check_limits(l, level);
   }
 
-  const Solver &
-  OrbitProblem::solver_for(const int l) const
+  Verdict
+  OrbitProblem::judge_settling(const Mode        &mode,
+                               const int          level,
+                               const SteadyState &latest,
+                               const SteadyState &earlier) const
   {
-    const Mode    top{l, l};
-    const Solver *cheapest = nullptr;
-    const auto    price    = [&](const Solver &solver) {
-      try
-        {
-          return solver.cost({&top, 1}, 1) * std::ceil((l + 1.) / solver.pack_size());
-        }
-      catch (const InputError &)
-        {
-          return std::numeric_limits<double>::infinity();
-        }
-    };
-    for (const auto &solver : solvers)
-      if (solver->takes(l) && (cheapest == nullptr || price(*solver) < price(*cheapest)))
-        cheapest = solver.get();
-    if (cheapest == nullptr)
-      throw settings.error({"Method/Modes"},
-                           "No solver takes l = " + std::to_string(l) + " on this orbit.");
-    return *cheapest;
+    Verdict      verdict{observer().compare(mode, latest, earlier), 0};
+    const Errors allowed = plan.allowance(
+      mode, level, settings.modes.empty() ? FluxValues() : observer().fluxes(mode, latest));
+    for (unsigned int q = 0; q < quantity::count; ++q)
+      verdict.excess = larger(verdict.excess, verdict.errors[q] / allowed[q]);
+    return verdict;
   }
 
   void
   OrbitProblem::check_limits(const int l, const int level) const
   {
     if (const std::vector<Mode> modes = plan.modes(l); !modes.empty())
-      solver_for(l).cost({modes.data(), 1}, level);
+      plan.solver_for(l).cost({modes.data(), 1}, level);
   }
 
   std::string
@@ -74,17 +62,24 @@ namespace gsf
   {
     const Domain &domain = plan.domain;
     std::string   text =
-      plan.goal->map == GridMap::scaling
+      plan.map == GridMap::scaling
           ? "Grid: scaling with the particle's radius, out to null infinity\n"
           : str(boost::format("Grid: x from %.4g to %.4g %s, particle at xi = %.4g\n") % domain.a %
                 domain.b %
                 (domain.has_layers ? "between hyperboloidal layers" : "with Sommerfeld conditions") %
                 domain.particle);
-    text += "    l  modes  elements  degree  time step  run length\n";
+    text += "    l  modes  elements  degree  time step  run length  solver\n";
     for (int l = 0; l <= plan.first_l_max; ++l)
       if (const std::vector<Mode> modes = plan.modes(l); !modes.empty())
-        text +=
-          str(boost::format("%5d %6d %s\n") % l % modes.size() % solver_for(l).describe(modes[0]));
+        {
+          const SolveRecord r    = plan.solver_for(l).preview(modes[0]);
+          const auto        cell = [](const double value, const int digits) {
+            return value > 0 ? to_text(value, digits) : "-";
+          };
+          text += str(boost::format("%5d %6d %9s %7s %10s %11s  %s\n") % l % modes.size() %
+                      cell(r.n_elements, 4) % cell(r.degree, 2) % cell(r.time_step, 3) %
+                      cell(std::round(r.end_time), 10) % solver_name(l));
+        }
     return text;
   }
 
@@ -92,11 +87,11 @@ namespace gsf
   OrbitProblem::plane_metric(std::vector<ModeSolution> solutions) const
   {
     const double omega = worldline->is_circular() ? worldline->azimuthal_frequency() : 0;
-    if (plan.goal->map == GridMap::quadratic)
+    if (plan.map == GridMap::quadratic)
       return {plan.domain, std::move(solutions), omega};
 
     // All l have the same slice.
-    const ScalingGrid        grid = choose_scaling_grid(scaling_request(*plan.goal, {2, 2}, 1));
+    const ScalingGrid        grid = choose_scaling_grid(scaling_request(plan, {2, 2}, 1));
     const double             r_p  = worldline->at(0).r;
     const PlaneMetric::Slice slice{[=](const double r) { return ScalingGrid::coordinate(r_p, r); },
                                    [=](const double r) { return grid.height(r_p, r); }};
@@ -119,7 +114,7 @@ namespace gsf
     std::call_once(observer_is_built, [&] {
       built_observer = std::make_unique<ModeObserver>(
         *worldline, worldline->is_circular() ? 1 : settings.n_phases * phase_stride(),
-        plan.goal->sampling);
+        plan.sampling);
     });
     return *built_observer;
   }
@@ -130,7 +125,7 @@ namespace gsf
     std::vector<Task> list;
     if (modes.empty())
       return list;
-    const Solver &solver = solver_for(modes[0].l);
+    const Solver &solver = plan.solver_for(modes[0].l);
     for (const Parity parity : {Parity::even, Parity::odd})
       for (const Mode &mode : modes)
         if (mode.parity() == parity)
@@ -150,19 +145,10 @@ namespace gsf
   std::vector<ModeSolution>
   OrbitProblem::solve(const Task &task) const
   {
-    const SettlingTest test = [&](const Mode &mode, const SteadyState &latest,
-                                  const SteadyState &earlier) {
-      Verdict      verdict{observer().compare(mode, latest, earlier), 0};
-      const Errors allowed = plan.allowance(
-        mode, task.level, settings.modes.empty() ? FluxValues() : observer().fluxes(mode, latest));
-      for (unsigned int q = 0; q < quantity::count; ++q)
-        verdict.excess = std::max(verdict.excess, verdict.errors[q] / allowed[q]);
-      return verdict;
-    };
 
     const double              start = thread_seconds();
     std::vector<ModeSolution> solutions =
-      solver_for(task.modes[0].l).solve(task.modes, task.level, test);
+      plan.solver_for(task.modes[0].l).solve(task.modes, task.level);
     const double seconds = thread_seconds() - start;
     for (ModeSolution &solution : solutions)
       solution.record.cpu_seconds = seconds / double(solutions.size());

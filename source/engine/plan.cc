@@ -1,9 +1,10 @@
 #include <gsf/engine/plan.h>
-#include <gsf/observables/totals.h>
-#include <gsf/solvers/evolution/settling.h>
 
+#include <gsf/observables/totals.h>
+
+#include "observables/path_force.h"
 #include "solvers/harmonics/harmonic_sum.h"
-#include "solvers/planning/open_plan.h"
+
 #include "solvers/planning/quadratic_plan.h"
 
 #include <algorithm>
@@ -12,55 +13,41 @@ namespace gsf
 {
   namespace
   {
-    /// Some thirty modes add their transients, which should stay under the tolerance together.
-    constexpr double transient_share = 0.03;
-
-    /// What rounding leaves in a mode's force, relative to the terms that it is made of.
-    constexpr double rounding_floor = 3e-15;
-
-    /// About the weight that the tail fit gives a multipole, which reaches 300 for the last ones.
-    double
-    amplification(const int l)
+    /// Throws InputError if the Observables ask for a force that the orbit cannot have.
+    bool
+    needs_force(const Settings &s, const Worldline &worldline)
     {
-      return std::min(300., std::pow(1 + l / 2., 3));
-    }
-
-    int
-    expected_l_max(const Goal &goal)
-    {
-      return goal.worldline.is_periodic() ? goal.expected_l_max() : OpenPlan(goal).expected_l_max();
+      const auto refusal = [&](const std::string &cause) {
+        return s.error({"Output/Observables"}, cause);
+      };
+      const bool wants_angle = std::ranges::count(s.observables, angle_observable, folded) > 0;
+      if (!wants_angle && std::ranges::count(s.observables, force_observable, folded) == 0)
+        return worldline.is_periodic();
+      if (!s.modes.empty() || !is_geodesic(worldline))
+        throw refusal("The force needs a geodesic, and all modes.");
+      if (wants_angle && worldline.plunges())
+        throw refusal(
+          "A plunge has no scattering angle, since it never leaves. Ask for its 'force'.");
+      if (wants_angle && !(worldline.at(0).energy > 1))
+        throw refusal(worldline.is_periodic()
+                        ? "A bound orbit has no scattering angle."
+                        : "A parabola has no correction to its scattering angle: it radiates, and "
+                          "so stays bound at any mass ratio. Ask for its 'force'.");
+      return true;
     }
   } // namespace
 
-  Plan::Plan(const Settings &settings, const Worldline &worldline, const GridMap map)
-    : settings(settings)
-    , worldline(worldline)
-    , goal(std::make_shared<Goal>(settings, worldline, map, typical_sizes(worldline)))
-    , quadratic(std::make_shared<QuadraticPlan>(*goal))
-    , extent(goal->extent)
-    , accuracy(goal->accuracy)
-    , manual(goal->manual)
-    , domain(quadratic->domain)
-    , first_l_max(settings.modes.empty() ? settings.maximum_l.value_or(expected_l_max(*goal))
-                                         : std::ranges::max(settings.modes).l)
+  Plan::Plan(const Settings          &s,
+             const Worldline         &worldline,
+             const GridMap            map,
+             decltype(Aims::settling) settling)
+    : Planner(s,
+              worldline,
+              map,
+              {typical_sizes(worldline), needs_force(s, worldline), std::move(settling)})
+    , settings(s)
+    , domain(quadratic_domain(*this))
   {
-    check_combinations();
-  }
-
-  void
-  Plan::check_combinations() const
-  {
-    const Settings &s = settings;
-    if (!s.modes.empty() && s.maximum_l && std::ranges::max(s.modes).l > *s.maximum_l)
-      throw s.error({"Method/Modes"},
-                    "A listed mode is past Maximum l = " + std::to_string(*s.maximum_l) + ".");
-    if (worldline.is_periodic() && !worldline.elements() &&
-        (s.modes.empty() || std::ranges::min(s.modes).l < 2 || s.source == SourceKind::tes))
-      throw s.error({"Orbit/Worldline"}, "A worldline that is not a geodesic has no self-force: it "
-                                         "takes PPLES, and a list of Modes with l >= 2.");
-    if (!worldline.is_periodic() && !s.modes.empty() && std::ranges::min(s.modes).l < 2)
-      throw s.error({"Method/Modes"}, "An orbit that is not periodic takes l >= 2 only: below, "
-                                      "the Lorenz gauge has modes that grow in time.");
     if (!worldline.is_periodic() && s.picture)
       throw s.error({"Output/Picture"}, "The picture of the metric needs a bound orbit.");
     if (s.picture && s.picture_radius && *s.picture_radius <= extent.r_max)
@@ -69,86 +56,19 @@ namespace gsf
                       to_text(extent.r_max, 4) + ".");
   }
 
-  std::vector<Mode>
-  Plan::modes(const int l) const
-  {
-    std::vector<Mode> list;
-    for (int m = l; m >= 0 && (l >= 2 || worldline.is_periodic()); --m)
-      if (settings.modes.empty() || std::ranges::count(settings.modes, Mode{l, m}) > 0)
-        list.push_back({l, m});
-    return list;
-  }
-
-  Errors
-  Plan::allowance(const Mode &mode, const int level, const std::array<double, 4> &own_flux) const
-  {
-    const Errors &sizes  = goal->sizes;
-    const bool    listed = !settings.modes.empty(), circular = worldline.is_circular();
-    const double  share = transient_share * goal->accuracy_at(level);
-    Errors        allowed{};
-    for (unsigned int q = 0; q < quantity::count; ++q)
-      allowed[q] = share * sizes[q];
-
-    // The horizon takes at least 1/r_min^4 of the flux. The quadratic map keeps the stricter
-    // allowance of earlier results.
-    if (goal->map == GridMap::scaling)
-      for (const unsigned int q : {quantity::energy_horizon, quantity::angular_momentum_horizon})
-        allowed[q] *= std::pow(1 + extent.eccentricity(), 4);
-
-    for (unsigned int q = 0; q <= quantity::h_uu; ++q)
-      {
-        // On a circular orbit F^t and F^phi are dissipative, and so not fitted.
-        if (!circular || q == quantity::force_r || q == quantity::h_uu)
-          allowed[q] /= amplification(mode.l);
-        if (listed)
-          allowed[q] = std::numeric_limits<double>::infinity();
-      }
-    if (!circular && !listed)
-      {
-        // The balance of the mean losses.
-        allowed[quantity::force_t] =
-          std::min(allowed[quantity::force_t], share * sizes[quantity::energy_infinity]);
-        allowed[quantity::force_phi] =
-          std::min(allowed[quantity::force_phi],
-                   share * sizes[quantity::angular_momentum_infinity] / square(extent.r_min));
-      }
-    for (unsigned int k = 0; k < own_flux.size(); ++k)
-      {
-        double &flux = allowed[quantity::energy_infinity + k];
-        flux         = listed ? std::max(smallest_flux_share * flux, share * std::abs(own_flux[k]))
-                       : circular ? flux
-                                  : flux / 10;
-      }
-    if (!listed)
-      allowed[quantity::fields] = std::numeric_limits<double>::infinity();
-
-    // Rounding sets a floor.
-    const double     r = extent.r_min;
-    const std::array term_sizes{std::pow(r, -2.5), 1 / (r * r), std::pow(r, -3), 1 / r};
-    for (unsigned int q = 0; q < term_sizes.size(); ++q)
-      allowed[q] = std::max(allowed[q], rounding_floor * term_sizes[q]);
-    return allowed;
-  }
-
-  Mode
-  Plan::leader(const Mode &mode)
-  {
-    return pack_leader(mode);
-  }
-
   Resolution
   Plan::resolution(const Mode &mode, const int level) const
   {
-    return quadratic->resolution(mode, level);
+    return quadratic_resolution(*this, mode, level);
   }
 
   bool
   Plan::ended_too_soon(const ModeSolution &solution) const
   {
     const double recorded = worldline.is_circular() ? 0 : worldline.period();
-    return goal->map == GridMap::quadratic && !manual && solution.record.end_time > 0 &&
+    return map == GridMap::quadratic && !manual && solution.record.end_time > 0 &&
            solution.record.end_time - recorded <
-             SettlingMonitor::first_check(quadratic->travel_time(domain));
+             SettlingMonitor::first_check(travel_time(extent, domain));
   }
 
   double

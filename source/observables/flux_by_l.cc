@@ -14,9 +14,8 @@ namespace gsf
         std::map<std::string, std::vector<double>> values;
         for (const Multipole &multipole : run.results.multipoles)
           for (unsigned int k = 0; k < flux_names.size(); ++k)
-            // An open orbit's totals do not include the horizon's angular momentum.
-            if (!run.results.radiated || k % 2 == 0 ||
-                (k == 1 && run.results.radiated->energy_horizon))
+            // On a plunge the particle itself crosses the horizon.
+            if (!run.results.radiated || k % 2 == 0 || run.results.radiated->energy_horizon)
               values[flux_names[k]].push_back(multipole.regular.flux[k]);
         return values;
       }

@@ -1,5 +1,7 @@
 #include <gsf/observables/force_sum.h>
 
+#include "observables/split_force.h"
+
 namespace gsf::internal
 {
   namespace
@@ -11,75 +13,11 @@ namespace gsf::internal
     /// What rounding lets a force resolve of the terms that it is made of.
     constexpr double least_resolved_share = 1e-12;
 
-    /// One force component's modes at each phase, split at chi -> -chi.
-    struct SplitForce
-    {
-      SplitForce(const std::vector<Multipole> &multipoles, const unsigned int a)
-      {
-        // Conservative: the even part of F^r, and the odd parts of F^t and F^phi.
-        const double       sign = a == quantity::force_r ? 1 : -1;
-        const unsigned int n    = multipoles[0].regular.force[a].size();
-        for (unsigned int k = 0; k < n; ++k)
-          for (auto *part : {&conservative, &dissipative})
-            {
-              const unsigned int mirror    = (n - k) % n;
-              const double       part_sign = part == &conservative ? sign : -sign;
-              const bool         vanishes  = mirror == k && part_sign < 0;
-              ModeSeries        &series    = part->emplace_back();
-              for (const Multipole &multipole : multipoles)
-                {
-                  series.values.push_back((multipole.regular.force[a][k] +
-                                           part_sign * multipole.regular.force[a][mirror]) /
-                                          2);
-                  series.errors.push_back(
-                    vanishes
-                      ? 0
-                      : (multipole.error.force[a][k] + multipole.error.force[a][mirror]) / 2);
-                }
-            }
-      }
-
-      std::vector<ModeSeries> conservative, dissipative;
-    };
-
-    /// A component summed with one tail fit. Its dissipative part converges exponentially, and
-    /// needs none.
-    struct SummedForce
-    {
-      SummedForce(const SplitForce &split, const TailFit &fit, const double ratio)
-      {
-        for (unsigned int k = 0; k < split.conservative.size(); ++k)
-          {
-            const SeriesSum fitted = fit.sum(split.conservative[k]),
-                            plain  = plain_sum(split.dissipative[k], ratio);
-            component.conservative.push_back(fitted.value);
-            component.dissipative.push_back(plain.value);
-            component.error.push_back(estimate_of(fitted).error + estimate_of(plain).error);
-            if (component.error[k] >= estimate_of(worst).error)
-              {
-                worst       = {0, fitted.truncation_error + plain.truncation_error,
-                               fitted.numerical_error + plain.numerical_error};
-                worst_phase = k;
-              }
-          }
-      }
-
-      ForceComponent component;
-      SeriesSum      worst;
-      unsigned int   worst_phase = 0;
-    };
-
     /// On a circular orbit, F^t or F^phi over the rate of loss of E or L.
     double
     force_per_loss(const WorldlinePoint &point, const unsigned int a)
     {
       return -point.ut() / (a == quantity::force_t ? point.f() : square(point.r));
-    }
-
-    std::string
-    force_name(const unsigned int a)
-    {
-      return std::string("F^") + force_names[a];
     }
 
     /// Gives F^t, and then F^phi, of a circular orbit its error. If the local field misses the
@@ -150,17 +88,11 @@ namespace gsf::internal
     const std::array splits{SplitForce(multipoles, 0), SplitForce(multipoles, 1),
                             SplitForce(multipoles, 2)};
 
-    // One fit serves all components, so that u_a F^a = 0 survives the sum.
     const bool    circular = observer.worldline.is_circular();
-    const TailFit fit      = std::ranges::min(fits, {}, [&](const TailFit &candidate) {
-      double error = 0;
-      for (unsigned int a = 0; a < 3; ++a)
-        if (const SummedForce sum(splits[a], candidate, ratio); !circular || a == quantity::force_r)
-          error = std::max(error, estimate_of(sum.worst).error / sum.component.peak());
-      return error;
-    });
-    result.n_tail_terms    = fit.n_terms;
-    result.n_tail_modes    = fit.n_modes;
+    const TailFit fit =
+      common_fit(fits, circular ? std::span(splits).subspan(quantity::force_r, 1) : splits, ratio);
+    result.n_tail_terms = fit.n_terms;
+    result.n_tail_modes = fit.n_modes;
 
     const Errors sizes = typical_sizes(observer.worldline);
     for (unsigned int a = 0; a < 3; ++a)

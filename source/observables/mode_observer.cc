@@ -1,4 +1,5 @@
 #include <gsf/base/fourier.h>
+#include <gsf/base/larger.h>
 #include <gsf/observables/mode_observer.h>
 #include <gsf/physics/fields/field_equations.h>
 
@@ -56,7 +57,7 @@ namespace gsf
     double difference = 0, size = std::numeric_limits<double>::min();
     for (unsigned int i = 0; i < n_fields; ++i)
       {
-        difference = std::max(difference, std::norm(a[i] - b[i]));
+        difference = larger(difference, std::norm(a[i] - b[i]));
         size       = std::max(size, std::norm(a[i]));
       }
     return std::sqrt(difference / size);
@@ -153,10 +154,10 @@ namespace gsf
         // The modulus: a transient turns in this frame, and its real part can vanish by chance.
         const auto local = local_quantities(harmonics, orbit[j], difference);
         for (unsigned int q = 0; q < local.size(); ++q)
-          errors[q] = std::max(errors[q], mode.multiplicity() * std::sqrt(std::norm(local[q])));
+          errors[q] = larger(errors[q], mode.multiplicity() * std::sqrt(std::norm(local[q])));
         errors[quantity::fields] =
-          std::max(errors[quantity::fields],
-                   relative_difference(a[j].at_particle.value, b[j].at_particle.value));
+          larger(errors[quantity::fields],
+                 relative_difference(a[j].at_particle.value, b[j].at_particle.value));
       }
 
     // A flux is quadratic, so its change is at most that of amplitudes which add up in phase.
@@ -166,7 +167,7 @@ namespace gsf
       difference[j].add(-1., b[j]);
     const FluxValues flux_difference = a.size() == 1 ? fluxes(mode, difference) : FluxValues();
     for (unsigned int k = 0; k < flux_a.size(); ++k)
-      errors[quantity::energy_infinity + k] = std::max(
+      errors[quantity::energy_infinity + k] = larger(
         std::abs(flux_a[k] - flux_b[k]), 2 * std::sqrt(std::abs(flux_a[k] * flux_difference[k])));
     return errors;
   }
@@ -177,7 +178,7 @@ namespace gsf
     const auto &orbit     = sampling->table(steady.size()).points;
     double      violation = 0;
     for (unsigned int j = 0; j < steady.size(); ++j)
-      violation = std::max(violation, lorenz_violation(mode.l, orbit[j].r, steady[j].at_particle));
+      violation = larger(violation, lorenz_violation(mode.l, orbit[j].r, steady[j].at_particle));
     return violation;
   }
 } // namespace gsf

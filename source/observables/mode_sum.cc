@@ -1,4 +1,5 @@
 #include <gsf/base/dense.h>
+#include <gsf/base/larger.h>
 #include <gsf/base/numbers.h>
 #include <gsf/observables/mode_sum.h>
 
@@ -86,7 +87,7 @@ namespace gsf
     SeriesSum result{dot(weights, series.values)};
     for (const auto &probe : probes)
       result.truncation_error =
-        std::max(result.truncation_error, std::abs(dot(probe, series.values)));
+        larger(result.truncation_error, std::abs(dot(probe, series.values)));
     for (unsigned int l = 0; l < weights.size(); ++l)
       result.numerical_error += square(weights[l] * series.errors[l]);
     result.numerical_error = std::sqrt(result.numerical_error);

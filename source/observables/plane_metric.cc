@@ -1,3 +1,4 @@
+#include <gsf/base/lagrange.h>
 #include <gsf/observables/force.h>
 #include <gsf/observables/plane_metric.h>
 
@@ -20,17 +21,14 @@ namespace gsf
         std::ranges::lower_bound(profile, rho, {}, &ProfilePoint::coordinate) - profile.begin();
       const std::size_t first = std::min(above, profile.size() - 1) / n * n,
                         end   = std::min(first + n, profile.size());
+      std::vector<double> nodes;
+      for (std::size_t j = first; j < end; ++j)
+        nodes.push_back(profile[j].coordinate);
+      const auto  weights = lagrange_weights(nodes, nodes.size(), rho);
       FieldValues values{};
       for (std::size_t j = first; j < end; ++j)
-        {
-          double weight = 1;
-          for (std::size_t k = first; k < end; ++k)
-            if (k != j)
-              weight *=
-                (rho - profile[k].coordinate) / (profile[j].coordinate - profile[k].coordinate);
-          for (unsigned int i = 0; i < n_fields; ++i)
-            values[i] += weight * profile[j].retarded[i];
-        }
+        for (unsigned int i = 0; i < n_fields; ++i)
+          values[i] += weights[j - first] * profile[j].retarded[i];
       return values;
     }
   } // namespace

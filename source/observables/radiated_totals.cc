@@ -1,5 +1,7 @@
 #include "observables/radiated_totals.h"
 
+#include <gsf/observables/ledger.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -128,6 +130,8 @@ namespace gsf
       {"linear_momentum_y", linear_momentum[1]}};
     if (energy_horizon)
       list.emplace_back("energy_horizon", *energy_horizon);
+    if (angular_momentum_horizon)
+      list.emplace_back("angular_momentum_horizon", *angular_momentum_horizon);
     return list;
   }
 
@@ -137,7 +141,9 @@ namespace gsf
     const std::size_t n = multipoles.size();
     Series            energy("the energy radiated to infinity", n),
       angular("the angular momentum radiated", n),
-      absorbed("the energy absorbed by the horizon", n), linear("the linear momentum radiated", n);
+      absorbed("the energy absorbed by the horizon", n),
+      spin("the angular momentum absorbed by the horizon", n),
+      linear("the linear momentum radiated", n);
     const auto reaches_horizon = [&](const std::size_t l) {
       return multipoles[l].levels[0].has_horizon && multipoles[l].levels[1].has_horizon;
     };
@@ -153,12 +159,16 @@ namespace gsf
         add_modes(multipoles[l], 0, options.safety, l, energy);
         add_modes(multipoles[l], 1, options.safety, l, angular);
         if (l < n_absorbed)
-          add_modes(multipoles[l], 2, options.safety, l, absorbed);
+          {
+            add_modes(multipoles[l], 2, options.safety, l, absorbed);
+            add_modes(multipoles[l], 3, options.safety, l, spin);
+          }
         add_momentum(multipoles, options.safety, int(l), linear);
         Multipole &multipole   = results.multipoles[l];
         multipole.regular.flux = {energy.terms[l].real(), absorbed.terms[l].real(),
-                                  angular.terms[l].real(), 0};
-        multipole.error.flux   = {energy.errors[l], absorbed.errors[l], angular.errors[l], 0};
+                                  angular.terms[l].real(), spin.terms[l].real()};
+        multipole.error.flux   = {energy.errors[l], absorbed.errors[l], angular.errors[l],
+                                  spin.errors[l]};
         multipole.field_error  = options.safety * multipoles[l].field_error;
       }
 
@@ -170,9 +180,10 @@ namespace gsf
         if (n < 6)
           linear.truncation += energy.truncation;
         // The first multipole that stops short of the horizon reaches it at a higher level.
-        if (options.with_horizon)
-          (n_absorbed < n ? absorbed.errors[n_absorbed] : absorbed.truncation) +=
-            absorbed.add_tail(n_absorbed);
+        for (Series *const series : {&absorbed, &spin})
+          if (options.with_horizon)
+            (n_absorbed < n ? series->errors[n_absorbed] : series->truncation) +=
+              series->add_tail(n_absorbed);
       }
 
     Radiated &radiated                 = results.radiated.emplace();
@@ -181,28 +192,25 @@ namespace gsf
     radiated.linear_momentum           = {
                 {{linear.sum().real(), linear.error()}, {linear.sum().imag(), linear.error()}}};
     if (options.with_horizon)
-      radiated.energy_horizon = absorbed.estimate();
-
-    // A result that all but vanishes is judged against this share of the energy instead.
-    const std::array<std::pair<const Series *, double>, 4> floors{
-      {{&energy, 0}, {&angular, 1e-2}, {&linear, 1e-2}, {&absorbed, 1e-4}}};
-    assessment.multipole_excess.resize(n);
-    for (const auto &[series, share] : floors)
       {
-        const double size = std::max({std::abs(series->sum()), share * energy.sum().real(), 1e-24}),
-                     goal = options.tolerance * size;
-        if (!(series->error() / size <= results.relative_error))
-          {
-            results.relative_error = series->error() / size;
-            results.least_accurate = series->name;
-          }
-        assessment.truncation_excess =
-          std::max(assessment.truncation_excess, series->truncation / goal);
-        for (std::size_t l = 0; l < n; ++l)
-          assessment.multipole_excess[l] =
-            std::max(assessment.multipole_excess[l], series->errors[l] / goal);
+        radiated.energy_horizon           = absorbed.estimate();
+        radiated.angular_momentum_horizon = spin.estimate();
       }
-    assessment.excess = results.relative_error / options.tolerance;
-    return assessment;
+
+    // A result that all but vanishes is judged against a share of another.
+    const double radiated_energy = energy.sum().real(),
+                 radiated_spin   = std::max(std::abs(angular.sum()), 1e-2 * radiated_energy);
+    const std::array<std::pair<const Series *, double>, 5> floors{
+      {{&energy, 0},
+       {&angular, radiated_spin},
+       {&linear, 1e-2 * radiated_energy},
+       {&absorbed, 1e-4 * radiated_energy},
+       {&spin, 1e-3 * radiated_spin}}};
+    assessment.multipole_excess.resize(n);
+    internal::Ledger ledger(std::move(assessment), options.tolerance);
+    for (const auto &[series, floor] : floors)
+      ledger.enter(series->name, std::max({std::abs(series->sum()), floor, 1e-24}), 1,
+                   {0, series->truncation, series->error() - series->truncation}, series->errors);
+    return ledger.assessment;
   }
 } // namespace gsf

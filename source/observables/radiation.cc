@@ -1,5 +1,10 @@
 #include "observables/radiation.h"
 
+#include <gsf/base/lagrange.h>
+#include <gsf/physics/fields/field_equations.h>
+
+#include <boost/math/quadrature/gauss.hpp>
+
 #include <algorithm>
 #include <numeric>
 
@@ -7,27 +12,13 @@ namespace gsf
 {
   namespace
   {
-    /// E = this times the integral of |dH/du|^2.
-    double
-    energy_factor(const Mode &mode)
-    {
-      return mode.multiplicity() / (16 * pi);
-    }
-
-    /// The derivative at the point @p at of the polynomial through the points 0..@p n - 1.
+    /// 0 to @p n - 1
     std::vector<double>
-    derivative_weights(const int n, const int at)
+    whole_numbers(const int n)
     {
-      std::vector<double> weights(n), binomials{1};
-      for (int j = 1; j < n; ++j)
-        binomials.push_back(-binomials.back() * (n - j) / j);
-      for (int j = 0; j < n; ++j)
-        if (j != at)
-          {
-            weights[j] = binomials[j] / binomials[at] / (at - j);
-            weights[at] -= weights[j];
-          }
-      return weights;
+      std::vector<double> numbers(n);
+      std::iota(numbers.begin(), numbers.end(), 0.);
+      return numbers;
     }
 
     /// The rest of a geometric series that ends with @p previous and @p last. Its ratio is kept
@@ -81,20 +72,48 @@ namespace gsf
   Wave
   Wave::rate(const int half_width) const
   {
-    const int           n       = int(values.size());
-    const auto          central = derivative_weights(2 * half_width + 1, half_width);
-    Wave                result  = *this;
+    const int  n = int(values.size());
+    const auto central =
+      lagrange_slopes(whole_numbers(2 * half_width + 1), 2 * half_width + 1, half_width);
+    Wave                result = *this;
     std::vector<double> at_end;
     for (int k = 0; k < n; ++k)
       {
         // Wide one-sided differences would magnify noise, and the ends are smooth.
         const int   room = std::min(k, n - 1 - k), width = 2 * std::clamp(room, 3, half_width) + 1;
-        const int   begin = std::clamp(k - width / 2, 0, n - width);
-        const auto &weights =
-          room >= half_width ? central : at_end = derivative_weights(width, k - begin);
+        const int   begin   = std::clamp(k - width / 2, 0, n - width);
+        const auto &weights = room >= half_width
+                                ? central
+                                : at_end = lagrange_slopes(whole_numbers(width), width, k - begin);
         result.values[k] =
           std::inner_product(weights.begin(), weights.end(), values.begin() + begin, Complex()) *
           (subdivision / passage->spacing(position(k)));
+      }
+    return result;
+  }
+
+  Wave
+  Wave::integral(const int half_width) const
+  {
+    // The integrals over one step of the polynomial through the samples around it, by Gauss's rule.
+    std::vector<double> weights(2 * half_width);
+    for (int j = 0; j < 2 * half_width; ++j)
+      weights[j] = boost::math::quadrature::gauss<double, 7>::integrate(
+        [&](const double x) {
+          return lagrange_weights(whole_numbers(2 * half_width), 2 * half_width, x)[j];
+        },
+        half_width - 1., 1. * half_width);
+    Wave    result = *this;
+    Complex sum;
+    for (int k = 0; k < int(values.size()); ++k)
+      {
+        result.values[k] = sum;
+        for (int j = 0; j < 2 * half_width; ++j)
+          {
+            const int sample = std::clamp(k + 1 - half_width + j, 0, int(values.size()) - 1);
+            sum += weights[j] * values[sample] * passage->spacing(position(sample)) /
+                   double(subdivision);
+          }
       }
     return result;
   }
@@ -185,24 +204,25 @@ namespace gsf
   {
     const auto evaluate = [&](const int half_width) {
       const Wave                  rate = waveform.rate(half_width);
-      std::array<Extrapolated, 3> sums{rate.overlap(rate), waveform.overlap(rate, Wave::imaginary)};
+      std::array<Extrapolated, 4> sums{rate.overlap(rate), waveform.overlap(rate, Wave::imaginary)};
       if (!horizon.values.empty())
         {
           const Wave flow = horizon_flow(mode, horizon, half_width);
           sums[2]         = flow.overlap(flow);
+          sums[3]         = (mode.parity() == Parity::even ? horizon : horizon.integral(half_width))
+                      .overlap(flow, Wave::imaginary);
         }
       return sums;
     };
-    // Martel, Phys. Rev. D 69, 044025. The Regge-Wheeler function is half the rate of the odd
-    // counterpart of the Zerilli-Moncrief one.
-    const std::array<double, 3> factors{
-      1, double(mode.m), tensor_eigenvalue(mode.l) / (mode.parity() == Parity::even ? 4 : 1)};
+
     const auto    sums = evaluate(6), cruder = evaluate(5);
     ModeRadiation radiation;
     for (unsigned int k = 0; k < radiation.size(); ++k)
-      radiation[k] = {energy_factor(mode) * factors[k] * sums[k].value.real(),
-                      energy_factor(mode) * factors[k] *
-                        (sums[k].error + std::abs(sums[k].value - cruder[k].value))};
+      {
+        const double factor = flux_factor(mode, k >= 2) * (k % 2 == 0 ? 1 : mode.m);
+        radiation[k]        = {factor * sums[k].value.real(),
+                               factor * (sums[k].error + std::abs(sums[k].value - cruder[k].value))};
+      }
     return radiation;
   }
 
@@ -244,7 +264,7 @@ namespace gsf
     for (std::size_t k = 0; k < count; ++k)
       {
         spectrum.frequency.push_back(spacing * double(k));
-        spectrum.density.push_back(energy_factor(mode) / (2 * pi) *
+        spectrum.density.push_back(flux_factor(mode, false) / (2 * pi) *
                                    (std::norm(forwards[k]) + std::norm(backwards[k])));
       }
     return spectrum;

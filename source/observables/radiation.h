@@ -31,6 +31,10 @@ namespace gsf
     Wave
     rate(int half_width = 6) const;
 
+    /// Its integral in time, from the first sample.
+    Wave
+    integral(int half_width) const;
+
     /// The integral of this wave times the conjugate of @p other, over all times. What lies before
     /// and after the samples is fitted.
     Extrapolated
@@ -63,8 +67,8 @@ namespace gsf
   };
 
   /// What a mode and its -m partner radiate: the energy and the angular momentum to infinity, and
-  /// the energy into the horizon.
-  using ModeRadiation = std::array<Estimate, 3>;
+  /// then into the horizon.
+  using ModeRadiation = std::array<Estimate, 4>;
 
   /// The errors are those of the sampling and of the missing times. @p horizon may be empty.
   ModeRadiation

@@ -1,3 +1,4 @@
+#include <gsf/base/larger.h>
 #include <gsf/observables/results.h>
 
 namespace gsf
@@ -7,7 +8,7 @@ namespace gsf
   {
     double largest = 0;
     for (unsigned int k = 0; k < conservative.size(); ++k)
-      largest = std::max(largest, std::abs(conservative[k] + dissipative[k]));
+      largest = larger(largest, std::abs(conservative[k] + dissipative[k]));
     return largest;
   }
 

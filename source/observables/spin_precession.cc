@@ -2,7 +2,6 @@
 
 #include <gsf/base/exceptions.h>
 #include <gsf/observables/ledger.h>
-#include <gsf/observables/observable.h>
 
 namespace gsf
 {
@@ -81,23 +80,4 @@ namespace gsf
     assessment.results.observables[spin_precession_name] = {{"value", {value}}, {"error", {error}}};
   }
 
-  namespace
-  {
-    /// It steers the refinement, and so is summed with the force.
-    class SpinPrecession : public Observable
-    {
-    public:
-      std::map<std::string, std::vector<double>>
-      evaluate(const RunData &run) const override
-      {
-        const auto found = run.results.observables.find(spin_precession_name);
-        if (found == run.results.observables.end())
-          throw InputError(
-            "The spin precession must be among the Observables when the orbit is solved.");
-        return found->second;
-      }
-    };
-
-    GSF_REGISTER_OBSERVABLE(SpinPrecession, spin_precession_name);
-  } // namespace
 } // namespace gsf

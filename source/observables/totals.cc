@@ -2,6 +2,8 @@
 #include <gsf/observables/element_rates.h>
 #include <gsf/observables/force_sum.h>
 
+#include "solvers/planning/horizon_ratio.h"
+
 #include <algorithm>
 
 namespace gsf
@@ -12,9 +14,6 @@ namespace gsf
   {
     /// An inspiral's phase needs the mean losses more accurately than the oscillating force.
     constexpr double loss_strictness = 10;
-
-    /// The horizon's share of a flux falls like 1/r^4. Below this it is judged relative to this.
-    constexpr double least_horizon_share = 1e-10;
 
     /// Of the tolerance: what the multipoles whose local dissipation is left out may radiate.
     constexpr double negligible_share = 0.1;
@@ -43,6 +42,30 @@ namespace gsf
                          u0 * result.h_uu.error / 2 + std::abs(per_alpha) * options.alpha.error};
       ledger.enter("the redshift", std::abs(2 * result.redshift.value / u0), 1, h_uu, series.errors,
                    fit.weights);
+    }
+
+    /// A multipole whose grid stops short of the horizon has no flux there. Bound it by the last
+    /// one that was measured, and the ratio that was measured before that.
+    void
+    bound_lost_flux(std::vector<Multipole> &multipoles, const double expected_ratio)
+    {
+      constexpr double margin = 3;
+      for (const unsigned int k : {1, 3})
+        {
+          double bound = 0, before = 0, ratio = expected_ratio;
+          for (std::size_t l = 2; l < multipoles.size(); ++l)
+            if (const double flux = std::abs(multipoles[l].regular.flux[k]); flux > 0)
+              {
+                bound  = flux;
+                ratio  = before > 0 ? std::clamp(flux / before, expected_ratio, 1.) : ratio;
+                before = flux;
+              }
+            else
+              {
+                multipoles[l].error.flux[k] += margin * (bound *= ratio);
+                before = 0;
+              }
+        }
     }
 
     std::string
@@ -105,7 +128,8 @@ namespace gsf
   {
     const bool   circular   = observer.worldline.is_circular();
     const double strictness = circular ? 1 : loss_strictness;
-    Ledger       ledger(multipoles, observer, options.tolerance);
+    bound_lost_flux(multipoles, horizon_ratio(OrbitExtent(observer.worldline)));
+    Ledger ledger(multipoles, observer, options.tolerance);
 
     const Errors sizes = typical_sizes(observer.worldline);
     sum_fluxes(multipoles, options.flux_ratio, strictness,

@@ -2,6 +2,7 @@
 #include <gsf/base/fourier.h>
 #include <gsf/base/pack_algebra.h>
 #include <gsf/observables/mode_observer.h>
+#include <gsf/physics/fields/field_equations.h>
 
 #include <algorithm>
 #include <bit>
@@ -186,15 +187,12 @@ namespace gsf
                            : wave_means(spectrum(part_of(steady, part), mode.m, table, worldline));
     };
 
-    // Martel, Phys. Rev. D 69, 044025. The Regge-Wheeler function is half the rate of the odd
-    // counterpart of the Zerilli-Moncrief one.
     const bool even        = mode.parity() == Parity::even;
     const auto at_infinity = means(&Sample::strain);
     const auto on_horizon =
       even ? means(&Sample::horizon)
            : wave_means_from_rate(part_of(steady, &Sample::horizon), mode.m, table, worldline);
-    const double outer = mode.multiplicity() / (16 * pi),
-                 inner = outer * tensor_eigenvalue(mode.l) / (even ? 4 : 1);
+    const double outer = flux_factor(mode, false), inner = flux_factor(mode, true);
     return {outer * at_infinity[0], inner * on_horizon[0], outer * mode.m * at_infinity[1],
             inner * mode.m * on_horizon[1]};
   }

@@ -8,7 +8,12 @@
 
 namespace gsf
 {
-  /// Checkpoints hold this layout too. Those of format 1 end before the profile's times.
+  /// Format 2 kept the passage among the series.
+  void
+  unpack_series_of_format_2(ModeSolution &solution);
+
+  /// Checkpoints hold this layout too. Those of format 1 end before the profile's times, and those
+  /// of format 2 before the passage.
   template <typename Stream, typename Solution>
   void
   transfer(Stream &stream, Solution &s, const int format = std::numeric_limits<int>::max())
@@ -43,6 +48,15 @@ namespace gsf
     for (auto &point : s.profile)
       stream(point.time);
     stream(s.series);
+    if constexpr (!std::is_const_v<Solution>)
+      if (format == 2)
+        return unpack_series_of_format_2(s);
+    auto &passage = s.passage;
+    stream(passage.first, passage.subdivision, passage.retarded_time, passage.waveform,
+           passage.horizon, passage.time);
+    for (auto &state : stream.sized(passage.at_particle))
+      for (const unsigned int i : fields)
+        stream(state.value[i], state.d_t[i], state.d_x[i]);
   }
 
   template <typename Stream, typename Task>

@@ -1,9 +1,11 @@
 // The two solvers of l >= 2 on the quadratic map.
+#include <gsf/solvers/evolution/time_domain.h>
+#include <gsf/solvers/solver.h>
 #include <gsf/solvers/stationary/frequency_domain.h>
 
-#include "solvers/evolution/stability.h"
+#include "base/memo.h"
+#include "solvers/evolution/course.h"
 #include "solvers/planning/quadratic_plan.h"
-#include "solvers/solver.h"
 #include "solvers/stationary/stationary_rounding.h"
 
 namespace gsf
@@ -13,103 +15,76 @@ namespace gsf
     class QuadraticMapSolver : public Solver
     {
     public:
-      explicit QuadraticMapSolver(const Goal &goal)
-        : goal(goal)
-        , plan(goal)
-      {
-      }
-
-      bool
-      takes(const int l) const override
-      {
-        return l >= 2;
-      }
+      using Solver::Solver;
 
       std::vector<ModeSolution>
-      solve(const std::span<const Mode> modes,
-            const int                   level,
-            const SettlingTest         &test) const override
+      solve(const std::span<const Mode> modes, const int level) const override
       {
-        const Resolution resolution = plan.resolution(modes[0], level);
-        return solve_pack(
-          {modes, goal.worldline, goal.punctures, resolution, MeshTables(resolution.grid)}, level,
-          test);
+        const Resolution &r = resolution(modes[0], level);
+        return solve_pack({modes, planner.worldline, punctures, r, MeshTables(r.grid)}, level);
       }
 
     protected:
       virtual std::vector<ModeSolution>
-      solve_pack(const PackSetup &setup, int level, const SettlingTest &test) const = 0;
+      solve_pack(const PackSetup &setup, int level) const = 0;
 
-      const Goal         &goal;
-      const QuadraticPlan plan;
+      const Resolution &
+      resolution(const Mode &mode, const int level) const
+      {
+        return resolutions.get({pack_leader(mode), level},
+                               [&] { return quadratic_resolution(planner, mode, level); });
+      }
+
+    private:
+      /// At equal steps in t, for TES.
+      const PunctureTables punctures{planner.worldline};
+
+      /// Choosing a grid takes about as long as a solve in the frequency domain.
+      Memo<std::pair<Mode, int>, Resolution> resolutions;
     };
 
     class FrequencyDomain : public QuadraticMapSolver
     {
     public:
-      explicit FrequencyDomain(const Goal &goal)
-        : QuadraticMapSolver(goal)
-      {
-        const SolverOptions &s = goal.options;
-        if (!goal.worldline.is_circular())
-          throw s.error({"Method/Solver"},
-                        "The frequency-domain solver takes circular orbits only.");
-        if (!s.layers || s.constraint_damping == 0.)
-          throw s.error(
-            {"Grid/Layers", "Evolution/Constraint damping"},
-            "The frequency-domain solver needs the layers and some constraint damping.");
-        if (s.operator_form == OperatorForm::assembled)
-          throw s.error({"Method/Operator"}, "The assembled operator is for the time domain.");
-      }
-
-      static bool
-      suits(const Goal &goal)
-      {
-        return goal.options.frequency_domain;
-      }
-
-      bool
-      takes(const int l) const override
-      {
-        return l >= 2 && !outruns_stationary_solver(goal, l);
-      }
+      using QuadraticMapSolver::QuadraticMapSolver;
 
       double
       cost(const std::span<const Mode> modes, const int level) const override
       {
         // Each node keeps its coupling, and a row of each of its element's dense blocks.
-        constexpr double bytes_per_node = 6500, bytes_per_entry = 128;
-        const Resolution r = plan.resolution(modes[0], level);
-        check_effort(goal.options, 0,
+        constexpr double  bytes_per_node = 7500, bytes_per_entry = 1600;
+        const Resolution &r = resolution(modes[0], level);
+        check_effort(0,
                      r.grid.n_nodes() * (bytes_per_node + bytes_per_entry * (r.grid.degree + 1)));
         return stationary_seconds(modes[0], r);
       }
 
-      std::string
-      describe(const Mode &mode) const override
+      SolveRecord
+      preview(const Mode &mode) const override
       {
-        const Grid grid = plan.resolution(mode, 1).grid;
-        return grid_columns(grid.n_elements(), grid.degree);
+        const Grid &grid = resolution(mode, 1).grid;
+        return {double(grid.degree), double(grid.n_elements())};
       }
 
     private:
       std::vector<ModeSolution>
-      solve_pack(const PackSetup &setup, int, const SettlingTest &test) const override
+      solve_pack(const PackSetup &setup, const int level) const override
       {
         // Two levels have rounding errors of one size, and can agree in them by chance. Only those
         // of the lowest l show in a sum.
         constexpr int             last_noisy_l = 4;
         std::vector<ModeSolution> solutions    = solve_directly(setup);
         for (ModeSolution &solution : solutions)
-          if (solution.mode.l <= last_noisy_l || !goal.options.modes.empty())
+          if (solution.mode.l <= last_noisy_l || !planner.options.modes.empty())
             {
-              const StationaryRounding rounding(solution.mode, goal.extent.r_min,
+              const StationaryRounding rounding(solution.mode, planner.extent.r_min,
                                                 setup.mesh.grid.degree);
               SteadyState              disturbed = solution.steady;
               disturbed[0].at_particle.add(rounding.fields, solution.steady[0].at_particle);
               disturbed[0].strain *= 1 + rounding.strain;
               disturbed[0].horizon *= 1 + rounding.horizon;
-              solution.transient = test(solution.mode, solution.steady, disturbed).errors;
+              solution.transient =
+                planner.aims.settling(solution.mode, level, solution.steady, disturbed).errors;
             }
         return solutions;
       }
@@ -120,51 +95,44 @@ namespace gsf
     public:
       using QuadraticMapSolver::QuadraticMapSolver;
 
-      static bool
-      suits(const Goal &goal)
-      {
-        return goal.map == GridMap::quadratic && !goal.options.frequency_domain;
-      }
-
       double
       cost(const std::span<const Mode> modes, const int level) const override
       {
         // The stepper's registers, and the samples of a pack in vectors that grow by doubling.
-        constexpr double bytes_per_node = 7000, bytes_per_sample = 8. * sizeof(Sample);
-        const Resolution r   = plan.resolution(modes[0], level);
-        const double     end = run_length(modes[0].l, r);
-        check_effort(goal.options, end / r.time_step(),
-                     r.grid.n_nodes() * bytes_per_node +
-                       bytes_per_sample * end / r.sample_interval);
-        return evolution_seconds(modes[0], goal.worldline, r);
+        constexpr double  bytes_per_node = 7000, bytes_per_sample = 8. * sizeof(Sample);
+        const Resolution &r   = resolution(modes[0], level);
+        const double      end = run_length(modes[0].l, r);
+        check_effort(end / r.time_step(), r.grid.n_nodes() * bytes_per_node +
+                                            bytes_per_sample * end / r.sample_interval);
+        return evolution_seconds(modes[0], planner.worldline, r);
       }
 
-      std::string
-      describe(const Mode &mode) const override
+      SolveRecord
+      preview(const Mode &mode) const override
       {
-        const Resolution r = plan.resolution(mode, 1);
-        return grid_columns(r.grid.n_elements(), r.grid.degree, r.time_step(),
-                            run_length(mode.l, r));
+        const Resolution &r = resolution(mode, 1);
+        return {double(r.grid.degree), double(r.grid.n_elements()), r.time_step(),
+                run_length(mode.l, r)};
       }
 
     private:
       double
       run_length(const int l, const Resolution &r) const
       {
-        return Schedule(r).expected_length(l, r.accuracy, goal.worldline.period());
+        return Schedule(r).expected_length(l, r.accuracy, planner.worldline.period());
       }
 
       std::vector<ModeSolution>
-      solve_pack(const PackSetup &setup, const int level, const SettlingTest &test) const override
+      solve_pack(const PackSetup &setup, const int level) const override
       {
-        const bool step_is_users = goal.options.time_step && level == 1;
-        return evolve_with_retries(setup, test, step_is_users ? 0 : automatic_retries,
-                                   goal.manual ? std::numeric_limits<double>::infinity()
-                                               : std::max(restless_transient, goal.accuracy));
+        const bool step_is_users = planner.options.time_step && level == 1;
+        return evolve_with_retries(setup, planner.settling_test(level),
+                                   step_is_users ? 0 : automatic_retries,
+                                   planner.largest_transient());
       }
     };
 
-    GSF_REGISTER_SOLVER(FrequencyDomain);
-    GSF_REGISTER_SOLVER(QuadraticEvolution);
+    GSF_REGISTER_SOLVER(FrequencyDomain, "frequency domain");
+    GSF_REGISTER_SOLVER(QuadraticEvolution, "quadratic evolution");
   } // namespace
 } // namespace gsf

@@ -106,11 +106,11 @@ TEST(Kernel, EqualsTheAssemblersOnAScalingGrid)
   for (const ScalingGrid &grid : {ScalingGrid{6, {{0.5, 1}}, {0.4}, 6, 1.8, 0.4},
                                   ScalingGrid{5, {{0.05, 0.3}, {0.6, 0.7}}, {0.3, 0.7}, 6, 1.5}})
     {
-      const ScalingGrid::Motion motion{9, -0.2, 1.3};
+      const ScalingGrid::Motion motion{9, -0.2};
       ScalingTable              coefficients(grid, 4, Parity::even);
       coefficients.move_particle(motion);
       const auto assembler = make_flux_assembler(grid, 4, Parity::even);
-      assembler->move_particle(motion);
+      assembler->move_particle(motion.radius, motion.velocity);
 
       Kernel<Parity::even, ScalingTable> kernel(grid.layout(), coefficients);
       State                              state(kernel.state_size());

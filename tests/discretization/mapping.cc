@@ -51,7 +51,7 @@ TEST(ScalingMapping, HasTheGeometryOfItsSlices)
           // t and x
           const auto event = [&](const double tau, const double unit) {
             const double r_p = motion.radius + motion.velocity * tau;
-            mapping.move_particle({r_p, motion.velocity});
+            mapping.move_particle(r_p, motion.velocity);
             const double r = ScalingGrid::radius(
               r_p, mapping.transform_unit_to_real_cell(cell, dealii::Point<1>(unit))[0]);
             return dealii::Point<2>(tau - ingoing_time(0, r_p) + grid.height(r_p, r), tortoise(r));

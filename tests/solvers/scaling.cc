@@ -1,6 +1,9 @@
 #include "../helpers.h"
 
-#include "physics/orbits/clock.h"
+#include <gsf/discretization/scaling/scaling_grid.h>
+#include <gsf/engine/solve.h>
+
+#include "physics/orbits/path_table.h"
 
 using namespace gsf;
 using namespace gsf::tests;
@@ -17,24 +20,23 @@ namespace
   }
 } // namespace
 
-TEST(Clock, FollowsTheWorldlineAndInverts)
+TEST(PathTable, FollowsTheWorldlineAndItsAnomalyInverts)
 {
   for (const OrbitalElements &elements : random_orbits(4, 0.95))
     {
       const GeodesicWorldline orbit(elements);
-      const double            r_min = orbit.at(0).r;
-      const Clock             clock =
-        Clock::periodic([&](const double t) { return orbit.at(t); }, 0, orbit.period(), r_min, 0.7);
+      const PathTable         path(orbit);
+      const Sampling          sampling(orbit, Sampling::anomaly);
       for (const double fraction : {0., 0.013, 0.37, 0.5, 0.99, 2.2})
         {
-          const double         s = fraction * clock.length(), d = 1e-6 * clock.length();
-          const Clock::Reading reading = clock.at(s);
-          EXPECT_NEAR(reading.point.r / orbit.at(reading.time).r, 1, 1e-11);
-          EXPECT_NEAR(reading.point.phi, orbit.at(reading.time).phi, 1e-11);
-          EXPECT_NEAR((clock.at(s + d).time - clock.at(s - d).time) /
-                        (2 * d * std::pow(reading.point.r / r_min, 0.7)),
+          const double         t = sampling.time(fraction), d = 1e-6;
+          const WorldlinePoint point = orbit.at(t), read = path(ingoing_time(t, point.r));
+          EXPECT_NEAR(read.r / point.r, 1, 1e-11);
+          EXPECT_NEAR(read.phi, point.phi, 1e-11);
+          EXPECT_NEAR((sampling.time(fraction + d) - sampling.time(fraction - d)) /
+                        (2 * d * sampling.length() * point.r / orbit.at(0).r),
                       1, 1e-7);
-          EXPECT_NEAR(clock.reading_at_time(reading.time), s, 1e-12 * clock.length());
+          EXPECT_NEAR(sampling.fraction(t), fraction, 1e-12);
         }
     }
 }
@@ -90,18 +92,24 @@ TEST(ScalingMap, GivesThePictureOfTheQuadraticOne)
 
 TEST(ScalingMap, BoundsTheHorizonFluxThatACutLeavesOut)
 {
-  for (const auto &[orbit, mode] :
-       {std::pair{OrbitalElements{7.45, 0.7}, Mode{8, 8}}, {{20, 0.3}, {5, 5}}, {{6, 0}, {12, 12}}})
+  for (const OrbitalElements &orbit : {OrbitalElements{7.45, 0.4}, {20, 0.3}, {6, 0}})
     {
-      const OrbitProblem cut = sum_of_all(orbit, "1e-3"),
-                         whole(settings_for(orbit, mode, {"Tolerance=1e-5"}), 0, GridMap::scaling);
-      const ModeSolution solution = cut.solve({0, 1, {mode}})[0];
+      const Solution sum        = solve(make_settings(
+               "test", {}, {"List=" + to_text(orbit.p) + " " + to_text(orbit.e), "Tolerance=1e-2"}));
+      const auto    &multipoles = sum.results.multipoles;
+      const auto     cut =
+        std::find_if(multipoles.begin() + 2, multipoles.end(),
+                     [](const Multipole &multipole) { return multipole.regular.flux[1] == 0; });
+      ASSERT_NE(cut, multipoles.end()) << orbit.p;
+      const Mode         mode{int(cut - multipoles.begin()), int(cut - multipoles.begin())};
+      const OrbitProblem whole(settings_for(orbit, mode, {"Tolerance=1e-5"}), 0, GridMap::scaling);
       const FluxValues lost = whole.observer().fluxes(mode, whole.solve({0, 1, {mode}})[0].steady);
-      ASSERT_EQ(cut.observer().fluxes(mode, solution.steady)[1], 0) << orbit.p;
-      ASSERT_GT(lost[1], 0) << orbit.p;
       // The lower m add less than as much again.
-      EXPECT_GT(solution.transient[quantity::energy_horizon], 2 * lost[1]) << orbit.p;
-      EXPECT_GT(solution.transient[quantity::angular_momentum_horizon], 2 * lost[3]) << orbit.p;
+      for (const unsigned int k : {1, 3})
+        {
+          EXPECT_GT(cut->error.flux[k], 2 * lost[k]) << orbit.p;
+          EXPECT_LT(cut->error.flux[k], 100 * lost[k]) << orbit.p;
+        }
     }
 }
 

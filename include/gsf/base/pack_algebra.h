@@ -49,13 +49,46 @@ namespace gsf
     return -ImaginaryFactor::unit().signed_parts * z / squared_modulus(z);
   }
 
+  /// @p to += @p matrix times the vector @p from.
+  void
+  add_product(const Matrix<Pack> &matrix, const Pack *from, Pack *to);
+
   Matrix<Pack>
   operator*(const Matrix<Pack> &a, const Matrix<Pack> &b);
 
-  /**
-   * Overwrite @p right with the solution, by elimination with each mode's own row pivots. LAPACK
-   * takes one mode at a time, and is slow on systems of a few dozen rows.
-   */
-  void
-  solve_in_place(Matrix<Pack> &matrix, Matrix<Pack> &right);
+  /// The LU factors of a matrix, with each mode's own row pivots. LAPACK takes one mode at a time,
+  /// and is slow on systems of a few dozen rows.
+  class PackFactors
+  {
+  public:
+    PackFactors() = default;
+    explicit PackFactors(Matrix<Pack> matrix);
+
+    /// Overwrite a vector, or each column of a matrix, with the solution.
+    void
+    solve(Pack *right) const;
+    void
+    solve(Matrix<Pack> &right) const;
+
+  private:
+    /// Its pivots, and the rows outside which it is zero.
+    struct Column
+    {
+      Pack         pivot_rows;
+      unsigned int begin, end;
+    };
+
+    /// The forward step @p k on one column.
+    void
+    eliminate(unsigned int k, Pack *column) const;
+
+    Matrix<Pack>        factors;
+    std::vector<Column> columns;
+  };
+
+  inline void
+  solve_in_place(Matrix<Pack> &matrix, Matrix<Pack> &right)
+  {
+    PackFactors(matrix).solve(right);
+  }
 } // namespace gsf

@@ -273,6 +273,19 @@ namespace gsf
     return {0., scale * speed, scale * (v - direction)};
   }
 
+  /// Whether the characteristic field that moves in the direction @p moving enters an element
+  /// through the face from which @p direction points into it. In the flux form the fields move at
+  /// -b +- a, and an edge that outruns light lets in both or neither.
+  template <typename Coefficients>
+  [[gnu::always_inline]] inline bool
+  enters(const double direction, const double moving, const Coefficients &c)
+  {
+    if constexpr (in_flux_form<Coefficients>)
+      return direction * (moving * c[coefficient::flux_diagonal] - c[coefficient::flux_cross]) > 0;
+    else
+      return direction == moving;
+  }
+
   /**
    * The numerical flux: what a face adds to the rates at the end node of an element. @p direction
    * points from the face into the element, and the other arguments are those of upwind_mismatch().
@@ -290,11 +303,9 @@ namespace gsf
     Number                  along = upwind_mismatch(direction, c, own, neighbour, jump), against{};
     if constexpr (in_flux_form<Coefficients>)
       {
-        // The fields move at -b +- a. An edge that outruns light lets in both or neither.
-        const double drift = -direction * c[coefficient::flux_cross];
-        if (drift < -c[coefficient::flux_diagonal])
+        if (!enters(direction, direction, c))
           along = Number{};
-        if (drift > c[coefficient::flux_diagonal])
+        if (enters(direction, -direction, c))
           against =
             upwind_mismatch(-direction, c, own, neighbour, Fluxes<Number>{-jump.q, -jump.f});
         return {Number{}, lift.pi * (along - against), lift.phi * (along + against)};

@@ -7,7 +7,6 @@
 
 namespace gsf
 {
-  class Solver;
 
   /// The unit of work: one pack of modes with the same l and parity, at one level.
   struct Task
@@ -37,7 +36,13 @@ namespace gsf
     void
     check_limits(int l, int level) const;
 
-    /// The grid, the step and the run length of each l, for a dry run.
+    std::string
+    solver_name(const int l) const
+    {
+      return plan.solver_name(l);
+    }
+
+    /// The solver, the grid, the step and the run length of each l, for a dry run.
     std::string
     describe_grids() const;
 
@@ -59,11 +64,12 @@ namespace gsf
     const Plan                             plan;
 
   private:
-    /// The cheapest of those that take @p l.
-    const Solver &
-    solver_for(int l) const;
-
-    std::vector<std::shared_ptr<const Solver>> solvers;
+    /// How far two estimates of a mode's periodic state differ, against what the plan allows.
+    Verdict
+    judge_settling(const Mode        &mode,
+                   int                level,
+                   const SteadyState &latest,
+                   const SteadyState &earlier) const;
 
     mutable std::once_flag                      observer_is_built;
     mutable std::unique_ptr<const ModeObserver> built_observer;

@@ -1,34 +1,30 @@
 #pragma once
 
 #include <gsf/engine/settings.h>
-#include <gsf/solvers/mode_solution.h>
-#include <gsf/solvers/planning/resolution.h>
+#include <gsf/solvers/planning/planner.h>
 
 namespace gsf
 {
-  class Goal;
-  class QuadraticPlan;
-
-  /// The modes that one orbit needs, and the share of the error that each may have. The solvers
-  /// plan their own grids; resolution() and what follows from it describe those of the quadratic
-  /// map.
-  class Plan
+  /// The Planner of an orbit's Settings. Its further functions describe the quadratic map, for
+  /// programs that call that map's solvers themselves.
+  class Plan : public Planner
   {
   public:
     /// @p map serves unless the settings name one. Throws InputError if they do not suit the orbit.
-    Plan(const Settings &settings, const Worldline &worldline, GridMap map = GridMap::quadratic);
+    Plan(const Settings          &settings,
+         const Worldline         &worldline,
+         GridMap                  map      = GridMap::quadratic,
+         decltype(Aims::settling) settling = {});
 
-    /// Runs of eight m share a resolution, and so can share a pack. This is the top of @p mode's
-    /// run.
+    /// See pack_leader().
     static Mode
-    leader(const Mode &mode);
+    leader(const Mode &mode)
+    {
+      return pack_leader(mode);
+    }
 
     Resolution
     resolution(const Mode &mode, int level) const;
-
-    /// The transient that one mode may keep, given its own fluxes.
-    Errors
-    allowance(const Mode &mode, int level, const std::array<double, 4> &own_flux) const;
 
     /// A model of the CPU seconds that one pack takes.
     double
@@ -43,33 +39,7 @@ namespace gsf
     bool
     ended_too_soon(const ModeSolution &solution) const;
 
-    /// The modes to solve for one l.
-    std::vector<Mode>
-    modes(int l) const;
-
-    const Settings  &settings;
-    const Worldline &worldline;
-
-    /// What the solvers aim at.
-    const std::shared_ptr<const Goal>          goal;
-    const std::shared_ptr<const QuadraticPlan> quadratic;
-
-    const OrbitExtent extent;
-
-    /// The tolerance, but no tighter than rounding allows.
-    const double accuracy;
-
-    /// Whether the user has set part of the discretisation.
-    const bool manual;
-
-    /// That of the quadratic map.
-    const Domain domain;
-
-    /// The l_max to start with.
-    int first_l_max = 0;
-
-  private:
-    void
-    check_combinations() const;
+    const Settings &settings;
+    const Domain    domain;
   };
 } // namespace gsf

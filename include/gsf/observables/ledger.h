@@ -1,5 +1,6 @@
 #pragma once
 
+#include <gsf/base/larger.h>
 #include <gsf/observables/mode_sum.h>
 #include <gsf/observables/totals.h>
 
@@ -42,12 +43,12 @@ namespace gsf::internal
     {
       const double relative = (sum.truncation_error + sum.numerical_error) / size,
                    goal     = tolerance * size / strictness;
-      if (!name.empty() && !(relative <= assessment.results.relative_error))
+      if (!name.empty() && (std::isnan(relative) || relative > assessment.results.relative_error))
         {
           assessment.results.relative_error = relative;
           assessment.results.least_accurate = name;
         }
-      assessment.excess = std::max(assessment.excess, relative * size / goal);
+      assessment.excess = larger(assessment.excess, relative * size / goal);
       if (relative * size <= goal)
         return;
       assessment.truncation_excess =

@@ -65,11 +65,21 @@ namespace gsf
     std::array<Estimate, 2> linear_momentum;
 
     /// A plunge has none: the particle itself crosses the horizon.
-    std::optional<Estimate> energy_horizon;
+    std::optional<Estimate> energy_horizon, angular_momentum_horizon;
 
     /// All of them, as the columns of a table name them.
     std::vector<std::pair<std::string, Estimate>>
     by_name() const;
+  };
+
+  /// The self-force along a scattering orbit or a plunge, in the hole's frame.
+  struct PathForce
+  {
+    std::vector<double> time;
+
+    /// A plunge is not its own mirror image, so its force has no two parts. It then stands whole as
+    /// the conservative one.
+    std::array<ForceComponent, 3> force;
   };
 
   /// The answer for one orbit.
@@ -97,6 +107,9 @@ namespace gsf
     /// For an orbit that is not periodic, in place of chi, flux and self_force. Each multipole's
     /// flux is then its total over all times.
     std::optional<Radiated> radiated;
+
+    /// If the Observables of such an orbit ask for it.
+    std::optional<PathForce> path_force;
 
     /// Keep one phase in @p stride.
     void

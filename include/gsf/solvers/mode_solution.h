@@ -75,6 +75,35 @@ namespace gsf
     double degree = 0, n_elements = 0, time_step = 0, end_time = 0, cpu_seconds = 0;
   };
 
+  struct ModeSolution;
+
+  /// What a mode of a scattering orbit or a plunge has in place of a periodic state.
+  struct OpenMode
+  {
+    OpenMode() = default;
+
+    /// The same as reading and setting ModeSolution::passage.
+    explicit OpenMode(const ModeSolution &solution);
+    void
+    store_in(ModeSolution &solution) const;
+
+    /// The waves' sample k is number first + k of a sequence of times that all modes of the orbit
+    /// share, once each of its steps is cut into this many.
+    int first = 0, subdivision = 1;
+
+    /// t - x, and the coefficient of the spin -2 harmonic in r (h_+ - i h_x) at null infinity.
+    std::vector<double>  retarded_time;
+    std::vector<Complex> waveform;
+
+    /// master_function() on the horizon, sample by sample. Empty if the grid does not end there.
+    std::vector<Complex> horizon;
+
+    /// t, and the retarded field at the particle without the phase exp(-i m phi_p). All modes have
+    /// the same times.
+    std::vector<double>     time;
+    std::vector<FieldState> at_particle;
+  };
+
   struct ModeSolution
   {
     Mode        mode;
@@ -96,7 +125,9 @@ namespace gsf
 
     SolveRecord record;
 
-    /// Further results of a solver, by name.
+    /// Further results of a plugin's solver, by name.
     std::map<std::string, std::vector<double>> series;
+
+    OpenMode passage;
   };
 } // namespace gsf

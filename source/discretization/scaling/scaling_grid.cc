@@ -1,4 +1,4 @@
-#include "discretization/scaling/scaling_grid.h"
+#include <gsf/discretization/scaling/scaling_grid.h>
 
 #include <gsf/physics/fields/jumps.h>
 
@@ -11,9 +11,9 @@ namespace gsf
   }
 
   ScalingGrid::Motion
-  ScalingGrid::Motion::of(const WorldlinePoint &point, const double rate)
+  ScalingGrid::Motion::of(const WorldlinePoint &point)
   {
-    return {point.r, point.ur / ingoing_time_rate(point), rate};
+    return {point.r, point.ur / ingoing_time_rate(point)};
   }
 
   ElementLayout
@@ -26,11 +26,8 @@ namespace gsf
   void
   ScalingGrid::move_edges(const Motion &motion, std::vector<Edge> &edges) const
   {
-    const auto end_at = [&](const double r_p) {
-      return cut > 0 ? std::sqrt(std::hypot(square(inner_radius), square(cut * r_p)))
-                     : inner_radius;
-    };
-    const double r_p = motion.radius, end = end_at(r_p), span = r_p - end;
+
+    const double r_p = motion.radius, end = inner_end(r_p), span = r_p - end;
     const double ratio        = cut * r_p / end,
                  end_velocity = cut * ratio * ratio * ratio * motion.velocity;
 
@@ -38,9 +35,9 @@ namespace gsf
     for (const auto &[fraction, power] : inner_edges)
       {
         const double share =
-          power == 1
-            ? fraction
-            : fraction * std::pow(span / (reference_radius - end_at(reference_radius)), power - 1);
+          power == 1 ? fraction
+                     : fraction * std::pow(span / (reference_radius - inner_end(reference_radius)),
+                                           power - 1);
         edges.push_back(
           {end + share * span, end_velocity + power * share * (motion.velocity - end_velocity)});
       }
@@ -60,7 +57,7 @@ namespace gsf
     const double z        = std::lerp(left.position, right.position, unit),
                  jacobian = right.position - left.position;
     return element <= inner_edges.size()
-             ? inner_geometry(motion, z, jacobian, std::lerp(left.velocity, right.velocity, unit))
+             ? inner_geometry(z, jacobian, std::lerp(left.velocity, right.velocity, unit))
              : outer_geometry(motion, z, jacobian);
   }
 
@@ -97,36 +94,25 @@ namespace gsf
   }
 
   double
-  ScalingGrid::damping(const Motion &motion)
+  ScalingGrid::damping(const double r_p)
   {
     // A few e-folds in the time that light takes to cross the orbit.
-    return 3 * motion.rate / motion.radius;
+    return 3 / r_p;
   }
 
-  double
-  ScalingGrid::spectral_radius(const Motion &motion, const int l, const double rotation) const
+  std::vector<std::array<double, 2>>
+  ScalingGrid::nodes(const double r_p) const
   {
     std::vector<Edge> edges;
-    move_edges(motion, edges);
-    double radius = 0;
+    move_edges({r_p}, edges);
+    std::vector<std::array<double, 2>> points;
     for (unsigned int e = 0; e + 1 < edges.size(); ++e)
-      for (const double unit : {0.15, 0.85})
+      for (const double unit : UnitElement::of_degree(degree).unit_points)
         {
-          const FluxGeometry<double> g = geometry(motion, edges, e, unit);
-          const double               a = g.lapse * g.mobility, b = g.velocity - g.boost * a;
-          // A fit with a few per cent to spare, which `gsf_benchmark steps` measures. An element
-          // that carries waves both ways has the wider spectrum.
-          const double fast = a + std::abs(b), slow = std::abs(a - std::abs(b));
-          double       speed = 0.16 * fast + 0.34 * std::sqrt(fast * slow);
-          // Outgoing waves start from rest on the horizon, which narrows it again.
-          if (e == 0 && ends_on_the_horizon())
-            speed = std::min(speed, 0.1 * fast + 0.7 * slow);
-          // The spectrum shrinks more slowly below ten nodes.
-          const double n           = degree + 1,
-                       transport   = std::pow(n, 1.6) * std::pow(std::max(n, 10.), 0.3) * speed;
-          const double oscillation = 0.3 * (l + 2) * std::sqrt(a * g.lapse * g.potential_factor);
-          radius                   = std::max(radius, transport + oscillation + damping(motion));
+          const double r = radius(r_p, std::lerp(edges[e].position, edges[e + 1].position, unit));
+          points.push_back({r, r > 2 ? height(r_p, r) : advanced_time(ingoing_time(0, r_p))});
         }
-    return radius + std::abs(rotation);
+    points.pop_back();
+    return points;
   }
 } // namespace gsf

@@ -1,43 +1,54 @@
 #pragma once
 
-#include "discretization/scaling/scaling_grid.h"
-
-#include <deal.II/fe/mapping_q.h>
+#include <gsf/discretization/moving_mapping.h>
+#include <gsf/discretization/scaling/scaling_grid.h>
 
 namespace gsf
 {
-  /**
-   * Takes cell e, which is e <= xi <= e + 1, to its interval of the coordinate z of a ScalingGrid.
-   * The map is linear on each cell, but has degree 2: at degree 1, FEValues reuses stale Jacobians.
-   */
-  class ScalingMapping : public dealii::MappingQ<1>
+  /// Takes cell e, which is e <= xi <= e + 1, to its interval of the coordinate z of a ScalingGrid.
+  class ScalingMapping : public MovingMapping
   {
   public:
-    explicit ScalingMapping(ScalingGrid grid);
+    explicit ScalingMapping(ScalingGrid grid)
+      : grid(std::move(grid))
+    {
+    }
 
     void
-    move_particle(const ScalingGrid::Motion &motion);
+    move_particle(const double r_p, const double velocity)
+    {
+      grid.move_edges(motion = {r_p, velocity}, edges);
+    }
 
-    /// dz/dtau at fixed xi.
     double
-    grid_velocity(double xi) const;
+    position(const double xi) const override
+    {
+      return between_edges(xi, &ScalingGrid::Edge::position);
+    }
+
+    double
+    grid_velocity(const double xi) const override
+    {
+      return between_edges(xi, &ScalingGrid::Edge::velocity);
+    }
 
     std::unique_ptr<dealii::Mapping<1>>
-    clone() const override;
+    clone() const override
+    {
+      return std::make_unique<ScalingMapping>(*this);
+    }
 
-    bool
-    preserves_vertex_locations() const override;
-
-    boost::container::small_vector<dealii::Point<1>, 2>
-    get_vertices(const dealii::Triangulation<1>::cell_iterator &cell) const override;
-
-  protected:
-    std::vector<dealii::Point<1>>
-    compute_mapping_support_points(
-      const dealii::Triangulation<1>::cell_iterator &cell) const override;
+    const ScalingGrid   grid;
+    ScalingGrid::Motion motion;
 
   private:
-    ScalingGrid                    grid;
+    double
+    between_edges(const double xi, const double ScalingGrid::Edge::*member) const
+    {
+      const auto e = std::min<std::size_t>(std::size_t(xi), edges.size() - 2);
+      return std::lerp(edges[e].*member, edges[e + 1].*member, xi - double(e));
+    }
+
     std::vector<ScalingGrid::Edge> edges;
   };
 } // namespace gsf

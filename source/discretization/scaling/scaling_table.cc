@@ -55,7 +55,7 @@ namespace gsf
               }
             compute_coefficients<p>(multipole,
                                     block < n_inner_blocks
-                                      ? ScalingGrid::inner_geometry(motion, z, jacobian, velocity)
+                                      ? ScalingGrid::inner_geometry(z, jacobian, velocity)
                                       : grid.outer_geometry(motion, z, jacobian),
                                     blocks[block]);
           }

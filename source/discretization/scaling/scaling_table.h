@@ -2,7 +2,7 @@
 
 #include <gsf/discretization/quadratic/coefficient_table.h>
 
-#include "discretization/scaling/scaling_grid.h"
+#include <gsf/discretization/scaling/scaling_grid.h>
 
 namespace gsf
 {
@@ -25,8 +25,7 @@ namespace gsf
         {reinterpret_cast<const double *>(blocks[slot / pack_width].data()) + slot % pack_width}};
     }
 
-    /// As of the last move.
-    std::vector<ScalingGrid::Edge> edges;
+    const ScalingGrid grid;
 
   private:
     /// What one edge adds to z, and to the Jacobian, at the nodes of one block.
@@ -36,10 +35,10 @@ namespace gsf
       unsigned int edge;
     };
 
-    const ScalingGrid        &grid;
-    const int                 l;
-    const Parity              parity;
-    std::vector<unsigned int> first_slots;
+    std::vector<ScalingGrid::Edge> edges;
+    const int                      l;
+    const Parity                   parity;
+    std::vector<unsigned int>      first_slots;
 
     /// The SIMD lanes run over nodes. No block holds nodes from both sides of the particle.
     std::vector<NodeCoefficients<Pack>> blocks;

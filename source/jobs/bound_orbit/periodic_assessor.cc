@@ -2,7 +2,7 @@
 #include "jobs/cross_checks.h"
 #include "observables/eccentricity_rate.h"
 #include "observables/spin_precession.h"
-#include "solvers/planning/goal.h"
+#include <gsf/solvers/planning/planner.h>
 
 #include <gsf/observables/mode_sum.h>
 
@@ -245,7 +245,7 @@ namespace gsf
     // degree gains little. It vouches for the waves only as far as it was planned to.
     if (problem.plan.manual && !problem.settings.frequency_domain)
       for (unsigned int k = 0; k < flux_names.size(); ++k)
-        result.error.flux[k] += problem.plan.goal->accuracy_at(level - 1) * sizes.flux[k];
+        result.error.flux[k] += problem.plan.accuracy_at(level - 1) * sizes.flux[k];
     for (auto &errors : result.error.force)
       errors = envelope(errors);
     return result;

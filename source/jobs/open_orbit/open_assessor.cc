@@ -1,12 +1,13 @@
 #include "engine/assessor.h"
 
+#include <gsf/base/larger.h>
 #include <gsf/physics/fields/field_equations.h>
-#include <gsf/physics/orbits/open_geodesic.h>
-#include <gsf/solvers/evolution/open_mode.h>
 
 #include "jobs/cross_checks.h"
+#include "observables/path_force.h"
 #include "observables/radiated_totals.h"
 #include "observables/spin_precession.h"
+#include "solvers/planning/passage_plan.h"
 
 #include <algorithm>
 
@@ -15,7 +16,7 @@ namespace gsf
   namespace
   {
     /// The fields of two levels are compared at one sample in this many.
-    constexpr std::size_t field_stride = 8;
+    constexpr std::size_t field_stride = 4;
 
     struct OpenMeasurement
     {
@@ -26,8 +27,9 @@ namespace gsf
       int                  first = 0, subdivision = 0;
       std::vector<Complex> rate, horizon_flow;
 
-      /// At the particle.
+      /// At the particle: the fields with their slopes, and the retarded force if it is wanted.
       std::vector<Complex> fields;
+      Contribution         force = Contribution();
 
       template <typename Stream>
       void
@@ -35,7 +37,8 @@ namespace gsf
       {
         for (Estimate &estimate : radiation)
           stream(estimate.value, estimate.error);
-        stream(gauge_violation, first, subdivision, rate, horizon_flow, fields);
+        stream(gauge_violation, first, subdivision, rate, horizon_flow, fields, force.force[0],
+               force.force[1], force.force[2]);
       }
     };
 
@@ -46,19 +49,20 @@ namespace gsf
       double change = 0, size = 1e-300;
       for (std::size_t k = 0; k < a.size(); ++k)
         {
-          change = std::max(change, std::abs(a[k] - b.at(k)));
+          change = larger(change, std::abs(a[k] - b.at(k)));
           size   = std::max(size, std::abs(a[k]));
         }
       return change / size;
     }
 
-    /// Sums what a scattering orbit or a plunge radiates.
+    /// Sums what a scattering orbit or a plunge radiates, and its force.
     class OpenAssessor : public AssessorOf<OpenMeasurement>
     {
     public:
       explicit OpenAssessor(const OrbitProblem &problem)
         : problem(problem)
         , passage(*problem.worldline)
+        , samples(*problem.worldline, field_times(problem.plan, passage))
       {
         if (std::ranges::count(problem.settings.observables, spin_precession_name, folded) > 0)
           throw problem.settings.error({"Output/Observables"},
@@ -68,7 +72,7 @@ namespace gsf
       OpenMeasurement
       observe(const ModeSolution &solution, int) const override
       {
-        const OpenMode  mode(solution);
+        const OpenMode &mode = solution.passage;
         const Wave      waveform(passage, mode.first, mode.subdivision, mode.waveform);
         const Wave      horizon(passage, mode.first, mode.subdivision, mode.horizon);
         OpenMeasurement m{mode_radiation(solution.mode, waveform, horizon),
@@ -80,15 +84,27 @@ namespace gsf
                           {}};
         for (std::size_t j = 0; j < mode.time.size(); ++j)
           {
+            const FieldState &state = mode.at_particle[j];
+            const double      r = samples.points[j].r, length = r / (solution.mode.l + 1);
             m.gauge_violation =
-              std::max(m.gauge_violation,
-                       lorenz_violation(solution.mode.l, problem.worldline->at(mode.time[j]).r,
-                                        mode.at_particle[j]));
+              larger(m.gauge_violation, lorenz_violation(solution.mode.l, r, state));
             if (j % field_stride == 0)
               for (const unsigned int i : solution.mode.fields())
-                m.fields.push_back(mode.at_particle[j].value[i]);
+                m.fields.insert(m.fields.end(), {state.value[i], length * state.d_x[i]});
           }
+        if (problem.plan.aims.force)
+          m.force = samples.force_of(solution.mode, mode.at_particle);
         return m;
+      }
+
+      /// A run with the force and one without keep the field at different times.
+      bool
+      accepts(const ModeSolution &solution) const override
+      {
+        return std::ranges::equal(solution.passage.time, samples.times,
+                                  [](const double a, const double b) {
+                                    return std::abs(a - b) <= 1e-9 * (1 + std::abs(b));
+                                  });
       }
 
       Assessment
@@ -98,9 +114,16 @@ namespace gsf
         for (int l = 2; l < int(multipoles.size()); ++l)
           for (const Mode &mode : problem.plan.modes(l))
             add_mode(mode, levels[l], multipoles[l]);
-        return sum_radiation(multipoles,
-                             {problem.plan.accuracy, problem.settings.modes.empty(),
-                              !problem.worldline->plunges(), problem.plan.manual ? 2. : 1.});
+        const Plan &plan = problem.plan;
+        Assessment  assessment =
+          sum_radiation(multipoles, {plan.accuracy, problem.settings.modes.empty(),
+                                     !problem.worldline->plunges(), safety()});
+        if (plan.aims.force)
+          sum_path_force(
+            force_by_l(levels), samples, passage, plan.accuracy, passage_ratio(plan),
+            std::ranges::count(problem.settings.observables, angle_observable, folded) > 0,
+            assessment);
+        return assessment;
       }
 
       void
@@ -112,17 +135,13 @@ namespace gsf
         for (const Mode &mode : results.modes)
           {
             const double violation  = at(mode, levels[mode.l]).gauge_violation;
-            results.gauge_violation = std::max(results.gauge_violation, violation);
-            // The residual peaks far from the hole, where the junk has just passed and little is
-            // radiated. It goes like the root of the totals' error.
-            const double error = std::max(stated_error, results.multipoles[mode.l].field_error);
+            results.gauge_violation = larger(results.gauge_violation, violation);
             if (failed_check.empty())
-              failed_check = check_lorenz_conditions(mode, violation, std::sqrt(error) / 5);
+              failed_check = check_lorenz_conditions(
+                mode, violation, std::max(stated_error, results.multipoles[mode.l].field_error));
           }
-        // Only the source of a geodesic is conserved.
-        const Worldline &worldline = *problem.worldline;
-        if (worldline.elements() || dynamic_cast<const OpenGeodesic *>(&worldline) != nullptr)
-          solution.failed_check = failed_check;
+        if (is_geodesic(*problem.worldline))
+          solution.failed_check = failed_check.empty() ? check_path_force(results) : failed_check;
       }
 
       Contribution
@@ -130,11 +149,51 @@ namespace gsf
       {
         const ModeRadiation &radiation = at(mode, level).radiation;
         Contribution         result;
-        result.flux = {radiation[0].value, radiation[2].value, radiation[1].value, 0};
+        result.flux = {radiation[0].value, radiation[2].value, radiation[1].value,
+                       radiation[3].value};
         return result;
       }
 
     private:
+      /// Two levels differ by about the error of the coarser. That is the reported one in a user's
+      /// run.
+      double
+      safety() const
+      {
+        return problem.plan.manual ? 2 : 1;
+      }
+
+      PathMultipoles
+      force_by_l(const Levels &levels) const
+      {
+        // What rounding leaves in the puncture, which the two levels share.
+        constexpr double   rounding = 1e-15;
+        const Contribution zero(samples.times.size());
+        PathMultipoles     result;
+        for (int l = 0; l < int(levels.size()); ++l)
+          {
+            const Contribution &known     = samples.known_part(l);
+            Multipole          &multipole = result.multipoles.emplace_back(Multipole{known, zero});
+            Contribution       &change = result.changes.emplace_back(zero), squares = zero;
+            for (const Mode &mode : problem.plan.modes(l))
+              {
+                Contribution own = at(mode, levels[l]).force;
+                multipole.regular.add(1, own);
+                own.add(-1, at(mode, levels[l] - 1).force);
+                change.add(safety(), own);
+                for (unsigned int a = 0; a < 3; ++a)
+                  for (std::size_t k = 0; k < samples.times.size(); ++k)
+                    squares.force[a][k] += square(safety() * own.force[a][k]);
+              }
+            for (unsigned int a = 0; a < 3; ++a)
+              for (std::size_t k = 0; k < samples.times.size(); ++k)
+                multipole.error.force[a][k] =
+                  std::max(std::abs(change.force[a][k]), std::sqrt(squares.force[a][k])) +
+                  rounding * (l + 2) * std::abs(known.force[a][k]);
+          }
+        return result;
+      }
+
       void
       add_mode(const Mode &mode, const int level, RadiatingMultipole &multipole) const
       {
@@ -156,11 +215,12 @@ namespace gsf
         multipole.distances.push_back(
           {distance(&OpenMeasurement::rate), distance(&OpenMeasurement::horizon_flow)});
         multipole.field_error =
-          std::max(multipole.field_error, relative_change(m[0].fields, m[1].fields));
+          larger(multipole.field_error, relative_change(m[0].fields, m[1].fields));
       }
 
       const OrbitProblem &problem;
       const Passage       passage;
+      const ForceSamples  samples;
     };
 
     [[maybe_unused]] const bool is_registered = AssessorRegistry::add<OpenAssessor>("scattering") &&

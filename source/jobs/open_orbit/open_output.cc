@@ -2,9 +2,9 @@
 
 #include <gsf/physics/fields/jumps.h>
 #include <gsf/physics/orbits/open_geodesic.h>
-#include <gsf/solvers/evolution/open_mode.h>
 
 #include "io/output/mode_tables.h"
+#include "observables/path_force.h"
 #include "observables/radiation.h"
 
 namespace gsf
@@ -33,15 +33,15 @@ namespace gsf
       path.dataset("phi", azimuths);
     }
 
-    /// The particle, and its punctures if it scatters on a geodesic, where its field is kept.
+    /// The particle where its field is kept, and its punctures if it has a regular field.
     struct FieldPoints
     {
-      explicit FieldPoints(const Passage &passage)
+      FieldPoints(const RunData &run, const std::vector<double> &times)
       {
-        for (int s = passage.first_field_position; s <= passage.last_field_position; ++s)
+        for (const double t : times)
           {
-            points.push_back(passage.worldline.at(passage.time(s)));
-            if (passage.worldline.elements())
+            points.push_back(run.worldline.at(t));
+            if (run.worldline.elements() || run.results.path_force)
               punctures.emplace_back(points.back());
           }
       }
@@ -49,6 +49,48 @@ namespace gsf
       std::vector<WorldlinePoint> points;
       std::vector<Puncture>       punctures;
     };
+
+    void
+    write_force(const Hdf5Group &root, const PathForce &result, const Worldline &worldline)
+    {
+      std::map<std::string, std::vector<double>> rows, path{{"time", result.time}};
+      for (const double t : result.time)
+        {
+          path["radius"].push_back(worldline.at(t).r);
+          path["phi"].push_back(worldline.at(t).phi);
+        }
+      for (const ForceComponent &force : result.force)
+        for (std::size_t k = 0; k < result.time.size(); ++k)
+          {
+            rows["total"].push_back(force.conservative[k] + force.dissipative[k]);
+            rows["error"].push_back(force.error[k]);
+            if (worldline.plunges())
+              continue;
+            rows["conservative"].push_back(force.conservative[k]);
+            rows["dissipative"].push_back(force.dissipative[k]);
+          }
+      const Hdf5Group group(root, "force");
+      for (const auto &[name, values] : path)
+        group.dataset(name, values);
+      for (const auto &[name, values] : rows)
+        group.dataset(name, values, result.time.size());
+    }
+
+    /// The numbers of the force and of the scattering angle that have errors.
+    std::vector<std::pair<std::string, Estimate>>
+    force_estimates(const Results &results)
+    {
+      std::vector<std::pair<std::string, Estimate>> list;
+      for (const auto &[observable, prefix] :
+           {std::pair(force_observable, "force_"), {angle_observable, "angle_"}})
+        if (const auto found = results.observables.find(observable);
+            found != results.observables.end())
+          for (const auto &[name, value] : found->second)
+            if (const auto error = found->second.find(name + "_error");
+                error != found->second.end())
+              list.emplace_back(prefix + name, Estimate{value[0], error->second[0]});
+      return list;
+    }
 
     void
     add_fields(const Mode &mode, const OpenMode &data, const FieldPoints &at, ModeTables &tables)
@@ -101,7 +143,9 @@ namespace gsf
                             {"linear_momentum", std::vector{radiated.linear_momentum[0].*part,
                                                             radiated.linear_momentum[1].*part}}};
       if (radiated.energy_horizon)
-        members.emplace_back("energy_horizon", (*radiated.energy_horizon).*part);
+        members.insert(members.end(), {{"energy_horizon", (*radiated.energy_horizon).*part},
+                                       {"angular_momentum_horizon",
+                                        radiated.angular_momentum_horizon.value().*part}});
       return members;
     }
 
@@ -144,6 +188,17 @@ namespace gsf
                         boost::replace_all_copy(name, "_", " ") % value);
         for (const auto &[name, estimate] : report.results.radiated.value().by_name())
           text += estimate_line(name, estimate);
+        if (!report.results.path_force)
+          return text;
+        const auto &reach = report.results.observables.at(force_observable);
+        text += "The force in the hole's frame is in modes.h5, from r = " +
+                to_text(reach.at("outermost_radius")[0], 4) +
+                " in to r = " + to_text(reach.at("innermost_radius")[0], 4) +
+                (report.worldline.plunges() ? ", past which its sum misses the tolerance.\n"
+                                            : ". Per unit of the mass ratio:\n");
+        for (const auto &[name, estimate] : force_estimates(report.results))
+          if (name != "angle_geodesic")
+            text += estimate_line(name, estimate);
         return text;
       }
 
@@ -155,9 +210,17 @@ namespace gsf
           name = name == "semi_latus_rectum" ? "p" : name == "eccentricity" ? "e" : name;
         row.insert(row.end(),
                    {{"plunges", report.worldline.plunges()}, {"converged", report.converged()}});
-        for (const auto &[name, estimate] : report.results.radiated.value().by_name())
-          add_estimate(row, "radiated_" + name, estimate);
-        row.emplace_back("format_version", format_version);
+        // The columns of format 2 keep their places.
+        constexpr std::size_t n_first_totals = 5;
+        const auto            totals         = report.results.radiated.value().by_name();
+        for (std::size_t k = 0; k < totals.size(); ++k)
+          {
+            add_estimate(row, "radiated_" + totals[k].first, totals[k].second);
+            if (k + 1 == std::min(n_first_totals, totals.size()))
+              row.emplace_back("format_version", format_version);
+          }
+        for (const auto &[name, estimate] : force_estimates(report.results))
+          add_estimate(row, name, estimate);
         return {row};
       }
 
@@ -168,15 +231,17 @@ namespace gsf
                   const std::function<Contribution(const Mode &)> &contribution) const override
       {
         const Passage     passage(run.worldline);
-        const FieldPoints points(passage);
+        const FieldPoints points(run, run.solution(run.results.modes[0]).passage.time);
         write_path(root, passage);
+        if (run.results.path_force)
+          write_force(root, *run.results.path_force, run.worldline);
 
         const Hdf5Group modes(root, "modes");
         for (const Mode &mode : run.results.modes)
           {
             throw_if_interrupted();
             const ModeSolution solution = run.solution(mode);
-            const OpenMode     data(solution);
+            const OpenMode    &data     = solution.passage;
             const Hdf5Group    group(modes, mode.name());
             write_record(group, solution);
             group.attribute("field_error", run.results.multipoles[mode.l].field_error);
@@ -193,7 +258,10 @@ namespace gsf
             const FluxValues totals    = contribution(mode).flux;
             tables.vectors["radiated"] = {totals[0], totals[2]};
             if (!data.horizon.empty())
-              tables.vectors["radiated"].push_back(totals[1]);
+              {
+                tables.vectors["radiated"].push_back(totals[1]);
+                tables.vectors["angular_momentum_horizon"] = {totals[3]};
+              }
             tables.write(group);
           }
       }

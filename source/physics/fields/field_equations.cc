@@ -1,3 +1,4 @@
+#include <gsf/base/larger.h>
 #include <gsf/physics/fields/field_equations.h>
 #include <gsf/physics/schwarzschild.h>
 
@@ -26,7 +27,7 @@ namespace gsf
           sum += term;
           scale = std::max(scale, std::norm(term));
         }
-      residual = std::max(residual, std::norm(sum));
+      residual = larger(residual, std::norm(sum));
     };
     check({-h_t[h1], -f * h_t[h3], h_x[h2], g * h[h2], -g * h[h4]});
     check(
@@ -35,7 +36,7 @@ namespace gsf
     check({h_t[h8], -h_x[h9], -2 * g * h[h9], g * h[h10]});
     // A static odd mode has hbar8 alone, which enters no term.
     scale = std::max(scale, std::norm(g * h[h8]));
-    return scale > 0 ? std::sqrt(residual / scale) : 0.;
+    return residual == 0 ? 0. : std::sqrt(residual / scale);
   }
 
   Complex
@@ -49,6 +50,15 @@ namespace gsf
     return h[h7] / tensor_eigenvalue(mode.l) +
            2 * r / (big_lambda * (lambda * r + 6)) *
              (h[h1] - h[h5] - f * h[h6] + (big_lambda / 2 + 1 / r) * h[h3] - r * hbar.d_x[h3]);
+  }
+
+  double
+  flux_factor(const Mode &mode, const bool on_horizon)
+  {
+    // Martel, Phys. Rev. D 69, 044025. The Regge-Wheeler function is half the rate of the odd
+    // counterpart of the Zerilli-Moncrief one.
+    return mode.multiplicity() / (16 * pi) *
+           (on_horizon ? tensor_eigenvalue(mode.l) / (mode.parity() == Parity::even ? 4 : 1) : 1);
   }
 
   Complex

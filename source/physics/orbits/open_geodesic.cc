@@ -70,23 +70,16 @@ namespace gsf
       const std::optional<double>          peak;
     };
 
-    /// The root in [low, high] of a rising function, which gives its value and slope.
-    template <typename Function>
-    double
-    find_root(const Function &function, double low, double high, double w)
+    /// Whole numbers from -39, and then @p last. At w = 39 r is 1e34, where even a parabola's phi
+    /// has converged; on a plunge it is 1e17.
+    std::vector<double>
+    edges_up_to(const double last)
     {
-      for (unsigned int iteration = 0; iteration < 100; ++iteration)
-        {
-          const auto [value, slope] = function(w);
-          (value < 0 ? low : high)  = w;
-          const double next         = w - value / slope;
-          if (std::abs(value) < 1e-9 * std::max(1., 1e-1 * slope) && next >= low && next <= high)
-            return next;
-          w = next > low && next < high ? next : (low + high) / 2;
-          if (!(w > low && w < high))
-            break;
-        }
-      return w;
+      std::vector<double> edges;
+      for (int w = -39; w < last; ++w)
+        edges.push_back(w);
+      edges.push_back(last);
+      return edges;
     }
 
     ConstantsOfMotion
@@ -127,17 +120,16 @@ namespace gsf
   public:
     explicit Implementation(const RadialMotion &radial_motion)
       : motion(within_limits(radial_motion))
-      // At the far end r is 1e34, where even a parabola's phi has converged; 1e17 on a plunge.
+
       , last(motion.shape ? 39 : std::log(3.))
       , origin(2 * std::log(motion(0).r - 2))
-      , time([&](const double w) { return motion.time_rate(motion(w)); }, -39, last)
+      , time([&](const double w) { return motion.time_rate(motion(w)); }, edges_up_to(last))
       , azimuth(
           [&](const double w) {
             const auto state = motion(w);
             return motion.constants.angular_momentum / square(state.r) * state.proper_rate;
           },
-          -39,
-          last)
+          edges_up_to(last))
     {
     }
 
@@ -152,15 +144,7 @@ namespace gsf
     double
     parameter_at_ingoing_time(const double tau) const
     {
-      const auto       &values  = time.values;
-      const double      elapsed = std::clamp(tau - origin, values.front(), values.back());
-      const std::size_t k =
-        std::upper_bound(values.begin() + 1, values.end() - 1, elapsed) - values.begin();
-      return find_root(
-        [&](const double w) { return std::pair(time(w) - elapsed, motion.time_rate(motion(w))); },
-        time.edges[k - 1], time.edges[k],
-        std::lerp(time.edges[k - 1], time.edges[k],
-                  (elapsed - values[k - 1]) / (values[k] - values[k - 1])));
+      return time.inverse(tau - origin);
     }
 
     double
@@ -174,7 +158,7 @@ namespace gsf
           return std::pair(time(w) + (origin - 2 * std::log(state.r - 2)) - t,
                            motion.energy / metric_f(state.r) * state.proper_rate);
         },
-        time.edges.front(), motion.shape ? last : std::log(1.5),
+        -39, motion.shape ? last : std::log(1.5),
         std::min(parameter_at_ingoing_time(t + origin), motion.shape ? last : 0.4));
     }
 

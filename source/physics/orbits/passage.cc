@@ -1,5 +1,7 @@
 #include "physics/orbits/passage.h"
 
+#include <gsf/physics/orbits/open_geodesic.h>
+
 #include <boost/math/tools/toms748_solve.hpp>
 
 namespace gsf
@@ -37,6 +39,12 @@ namespace gsf
     return (low + high) / 2;
   }
 
+  bool
+  is_geodesic(const Worldline &worldline)
+  {
+    return worldline.elements() || dynamic_cast<const OpenGeodesic *>(&worldline) != nullptr;
+  }
+
   Passage::Passage(const Worldline &worldline)
     : worldline(worldline)
     , closest(worldline.at(0))
@@ -69,6 +77,20 @@ namespace gsf
   Passage::spacing(const double s) const
   {
     return step * (1 + std::exp((s - steady_length) / e_fold - 2) + std::exp(-s / e_fold - 1));
+  }
+
+  double
+  Passage::mirrored_time(const double s) const
+  {
+    return step * (s + 2 * e_fold * std::exp(-(steady_length + start / step) / e_fold - 2) *
+                         std::sinh(s / e_fold));
+  }
+
+  double
+  Passage::mirrored_spacing(const double s) const
+  {
+    return step *
+           (1 + 2 * std::exp(-(steady_length + start / step) / e_fold - 2) * std::cosh(s / e_fold));
   }
 
   double

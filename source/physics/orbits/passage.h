@@ -26,6 +26,13 @@ namespace gsf
     double
     spacing(double s) const;
 
+    /// The same for a sequence whose steps mirror each other about t = 0, at s = 0. They are those
+    /// of time() after that.
+    double
+    mirrored_time(double s) const;
+    double
+    mirrored_spacing(double s) const;
+
     /// The inverse of time().
     double
     position(double t) const;
@@ -58,6 +65,10 @@ namespace gsf
     /// t where the constant step starts.
     double start = 0;
   };
+
+  /// Only the source of a geodesic is conserved. A plunge is one, and has no elements.
+  bool
+  is_geodesic(const Worldline &worldline);
 
   /// The root of a rising @p function, searched from @p guess in steps of @p scale and more.
   double

@@ -1,34 +1,34 @@
 #include <gsf/physics/orbits/sampling.h>
 
-#include "physics/orbits/clock.h"
+#include "base/antiderivative.h"
 
 namespace gsf
 {
   namespace
   {
-    /// The same path, with the clock's variable in the place of t.
+    /// The same path, with the variable of the samples in the place of t.
     class InAnomaly : public Worldline
     {
     public:
-      explicit InAnomaly(const Clock &clock)
-        : clock(clock)
+      explicit InAnomaly(const Sampling &sampling)
+        : sampling(sampling)
       {
       }
 
       WorldlinePoint
-      at(const double s) const override
+      at(const double fraction) const override
       {
-        return clock.at(s).point;
+        return sampling.worldline.at(sampling.time(fraction));
       }
 
       double
       period() const override
       {
-        return clock.length();
+        return 1;
       }
 
     private:
-      const Clock &clock;
+      const Sampling &sampling;
     };
   } // namespace
 
@@ -36,30 +36,32 @@ namespace gsf
     : worldline(worldline)
     , kind(kind == anomaly && !worldline.is_circular() ? anomaly : equal_times)
   {
+    const double r_min = worldline.at(0).r, half = worldline.period() / 2;
     if (this->kind == anomaly)
-      clock =
-        std::make_shared<Clock>(Clock::periodic([&](const double t) { return worldline.at(t); }, 0,
-                                                worldline.period(), worldline.at(0).r, 1));
+      clock = std::make_shared<Antiderivative>(
+        [&](const double t) { return r_min / worldline.at(t).r; }, std::vector{-half, 0., half});
   }
 
   double
   Sampling::length() const
   {
-    return clock ? clock->length() : worldline.period();
+    return clock ? clock->values.back() - clock->values.front() : worldline.period();
   }
 
   double
   Sampling::time(const double fraction) const
   {
-    const double turns = std::floor(fraction);
-    return !clock || fraction == turns ? fraction * worldline.period()
-                                       : clock->at(fraction * length()).time;
+    if (!clock)
+      return fraction * worldline.period();
+    const double turns = std::floor(fraction - clock->values.front() / length());
+    return turns * worldline.period() + clock->inverse((fraction - turns) * length());
   }
 
   double
   Sampling::fraction(const double t) const
   {
-    return (clock ? clock->reading_at_time(t) : t) / length();
+    const double turns = std::round(t / worldline.period());
+    return clock ? turns + (*clock)(t - turns * worldline.period()) / length() : t / length();
   }
 
   const Sampling::Table &
@@ -73,7 +75,7 @@ namespace gsf
         table.times.push_back(t);
         table.points.push_back(worldline.at(t));
         table.weights.push_back(
-          (clock ? clock->at(length() * j / n).rate * length() / worldline.period() : 1) / n);
+          (clock ? table.points[j].r / table.points[0].r * length() / worldline.period() : 1) / n);
       }
     return table;
   }
@@ -81,7 +83,7 @@ namespace gsf
   unsigned int
   Sampling::resolving_count(const double accuracy) const
   {
-    return clock ? InAnomaly(*clock).resolving_sample_count(accuracy)
+    return clock ? InAnomaly(*this).resolving_sample_count(accuracy)
                  : worldline.resolving_sample_count(accuracy);
   }
 } // namespace gsf

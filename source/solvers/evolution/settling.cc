@@ -1,4 +1,5 @@
 #include <gsf/base/dense.h>
+#include <gsf/base/larger.h>
 #include <gsf/solvers/evolution/settling.h>
 
 #include <algorithm>
@@ -141,9 +142,9 @@ namespace gsf
           {
             const Verdict one =
               test(mode, latest, estimate(start_at(fraction), n_periods(fraction), n_terms));
-            worst.excess = std::max(worst.excess, safety_factor * one.excess);
+            worst.excess = larger(worst.excess, safety_factor * one.excess);
             for (unsigned int q = 0; q < quantity::count; ++q)
-              worst.errors[q] = std::max(worst.errors[q], safety_factor * one.errors[q]);
+              worst.errors[q] = larger(worst.errors[q], safety_factor * one.errors[q]);
           }
         if (steady.empty() || worst.excess < verdict.excess)
           {

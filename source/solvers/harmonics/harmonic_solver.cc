@@ -1,45 +1,20 @@
+#include <gsf/solvers/evolution/evolution.h>
 #include <gsf/solvers/harmonics/low_multipoles.h>
+#include <gsf/solvers/solver.h>
 
-#include "solvers/evolution/scaling_evolution.h"
 #include "solvers/harmonics/harmonic_sum.h"
 #include "solvers/planning/quadratic_plan.h"
 #include "solvers/planning/scaling_plan.h"
-#include "solvers/solver.h"
-#include "solvers/stationary/stationary_rounding.h"
 
 namespace gsf
 {
   namespace
   {
-    /// l < 2 would grow in time. On a wide orbit the next multipoles would take millions of steps,
-    /// since they reach the hole, where the steps must be short.
+    /// One mode of a bound geodesic at a time. The grid only says where to report the profile.
     class HarmonicSum : public Solver
     {
     public:
-      explicit HarmonicSum(const Goal &goal)
-        : goal(goal)
-        , elements(goal.worldline.elements().value())
-      {
-        if (goal.map == GridMap::quadratic)
-          quadratic.emplace(goal);
-      }
-
-      static bool
-      suits(const Goal &goal)
-      {
-        return goal.worldline.is_periodic() && goal.worldline.elements();
-      }
-
-      bool
-      takes(const int l) const override
-      {
-        // On other orbits the time domain is what was asked for, if its history is wanted.
-        constexpr double long_period = 5000;
-        return l < 2 || outruns_stationary_solver(goal, l) ||
-               (!quadratic && !goal.manual && goal.options.operator_form == OperatorForm::kernel &&
-                (goal.worldline.period() > long_period || goal.options.history_size == 0) &&
-                harmonic_sum_reaches({l, l}, elements, goal.accuracy));
-      }
+      using Solver::Solver;
 
       unsigned int
       pack_size() const override
@@ -50,45 +25,41 @@ namespace gsf
       double
       cost(const std::span<const Mode> modes, const int level) const override
       {
-        return harmonic_sum_seconds(modes[0], elements, goal.accuracy_at(level),
-                                    goal.sample_count(modes[0].m, level));
+        return harmonic_sum_seconds(modes[0], planner.worldline.elements().value(),
+                                    planner.accuracy_at(level),
+                                    planner.sample_count(modes[0].m, level));
       }
 
       std::vector<ModeSolution>
-      solve(const std::span<const Mode> modes, const int level, const SettlingTest &) const override
+      solve(const std::span<const Mode> modes, const int level) const override
       {
         const Mode &mode = modes[0];
-        if (quadratic)
+        if (planner.map == GridMap::quadratic)
           {
-            const Resolution resolution = quadratic->resolution(mode, level);
-            return {solve_low_multipole(mode, goal.worldline, resolution,
-                                        MeshTables(resolution.grid), goal.options.monopole)};
+            const Resolution resolution = quadratic_resolution(planner, mode, level);
+            return {solve_low_multipole(mode, planner.worldline, resolution,
+                                        MeshTables(resolution.grid), planner.options.monopole)};
           }
 
-        // The grid only says where to report the profile.
-        const ScalingGrid grid     = choose_scaling_grid(scaling_request(goal, mode, level));
+        const ScalingGrid grid     = choose_scaling_grid(scaling_request(planner, mode, level));
         ModeSolution      solution = sum_harmonics(
-               {mode, elements, goal.sampling->table(goal.sample_count(mode.m, level)).times,
-                -goal.extent.x_min,
-           level > 0 ? profile_nodes(grid, goal.extent.r_min) : std::vector<ProfilePoint>(),
-                goal.accuracy, goal.manual ? 2 - level : level, goal.options.monopole});
-        solution.retarded_time_offset = -goal.extent.x_min;
+               {mode, planner.worldline.elements().value(),
+                planner.sampling->table(planner.sample_count(mode.m, level)).times,
+                -planner.extent.x_min,
+           level > 0 ? profile_nodes(grid, planner.extent.r_min) : std::vector<ProfilePoint>(),
+                planner.accuracy, planner.fineness(level), planner.options.monopole});
+        solution.retarded_time_offset = -planner.extent.x_min;
         solution.record               = {double(grid.degree), double(grid.layout().n_elements)};
         return {solution};
       }
 
-      std::string
-      describe(const Mode &) const override
+      SolveRecord
+      preview(const Mode &) const override
       {
-        return "   by series, in the frequency domain";
+        return {};
       }
-
-    private:
-      const Goal                  &goal;
-      const OrbitalElements        elements;
-      std::optional<QuadraticPlan> quadratic;
     };
 
-    GSF_REGISTER_SOLVER(HarmonicSum);
+    GSF_REGISTER_SOLVER(HarmonicSum, "harmonic sum");
   } // namespace
 } // namespace gsf

@@ -1,12 +1,11 @@
 #include "solvers/planning/quadratic_plan.h"
 
-#include <gsf/solvers/evolution/settling.h>
 #include <gsf/solvers/evolution/time_steppers.h>
+
+#include "solvers/planning/fits.h"
 
 #include <algorithm>
 
-// The fitted numbers here affect the cost, not the accuracy: errors are measured, and the levels
-// raised until they are small enough. `gsf_benchmark plan` shows how well each one serves.
 namespace gsf
 {
   namespace
@@ -14,210 +13,190 @@ namespace gsf
     /// Further in, f = 1 - 2/r nears the smallest number.
     constexpr double deepest_inner_end = -1200;
 
-    /// A degree gains a factor of 15 at the particle, where the error is squared.
-    constexpr double least_degree = 3, degrees_per_digit = 0.85;
-
-    /// Beyond this ratio of the apsides, the map squeezes the elements at periastron.
-    constexpr double squeezing_ratio = 2.2;
-
-    /// Inside this radius the force is a small difference of large modes.
-    constexpr double light_ring_zone = 4.5;
-
-    /// GridRequest::wave_zone serves this many digits, and must grow steeply beyond them.
-    constexpr double wave_zone_digits = 6, wave_zone_power = 5;
-
     /// The field is not analytic at null infinity, so one more degree gains little there, and two
     /// levels would share their error. Without a time step to mind, each also goes further out.
-    constexpr double wave_zone_per_level = 2;
-
-    /// Under this many digits, a squeezed grid's waves can spare elements, by this factor per
-    /// digit.
-    constexpr double coarse_digits = 5, coarsening_per_digit = 1.15;
+    constexpr double further_per_level = 2;
 
     /// gamma: a few e-folds per crossing of the orbit, but slow enough to leave the step alone.
     constexpr double damping_per_crossing = 5, largest_damping = 0.5;
 
-    Domain
-    users_domain(const SolverOptions &s, const OrbitExtent &extent)
+    Grid
+    choose_grid(const Planner &planner, const Mode &mode, const int level)
     {
-      const Domain automatic = default_domain(extent);
-      // The outer end makes room for a wide tube. The inner one is bound to the horizon's scale.
-      const double half_tube = s.source == SourceKind::tes ? s.tube_width.value_or(0) / 2 : 0;
-      const double outer_end =
-        std::max(automatic.b,
-                 automatic.particle + 1.5 * std::min(half_tube, automatic.particle - automatic.a));
-      const Domain      domain(s.inner_end.value_or(automatic.a),
-                               s.particle_coordinate.value_or(automatic.particle),
-                               s.outer_end.value_or(outer_end), s.layers);
-      const std::string ends =
-        "the grid's ends " + to_text(domain.a, 4) + " and " + to_text(domain.b, 4);
-      const double travel =
-        std::max(extent.x_max - domain.particle, domain.particle - extent.x_min);
-      if (!(domain.a < domain.particle && domain.particle < domain.b &&
-            travel < 0.95 * domain.fold_distance()))
-        throw s.error({"Grid/Particle coordinate", "Grid/Inner end", "Grid/Outer end"},
-                      "The moving grid would fold: " + ends +
-                        " must lie well clear of the particle, which is at x = " +
-                        to_text(extent.x_min, 4) + " to " + to_text(extent.x_max, 4) +
-                        " and is pinned at " + to_text(domain.particle, 4) + ".");
-      const double widest =
-        2 * 0.99 * std::min(domain.particle - domain.a, domain.b - domain.particle);
-      if (s.source == SourceKind::tes && s.tube_width > widest)
-        throw s.error({"Grid/Worldtube width"},
-                      "A worldtube of width " + to_text(*s.tube_width) + " reaches " +
-                        (s.layers ? "a layer" : "the domain's end") + ": with " + ends +
-                        " it must be narrower than " + to_text(widest, 3) + ".");
-      return domain;
+      const SolverOptions &s      = planner.options;
+      const OrbitExtent   &extent = planner.extent;
+      const bool by_user = planner.manual && level == 1, is_check = planner.manual && level == 0;
+      const bool circular    = planner.worldline.is_circular(),
+                 is_squeezed = extent.r_max >= fit::wide_sweep * extent.r_min;
+      const double digits    = -std::log10(planner.accuracy);
+
+      int degree =
+        int(std::lround(fit::quadratic_least_degree + fit::quadratic_degrees_per_digit * digits)) +
+        (planner.manual ? 1 : level);
+      degree += circular ? (extent.r_min < fit::light_ring_zone ? 1 : 0) : is_squeezed ? 2 : 1;
+      // The horizon is an end of the grid, where the error is not squared as it is at the particle.
+      degree += mode.l == 2 ? 1 : 0;
+      if (planner.manual)
+        degree = by_user ? s.degree.value_or(degree)
+                         : std::max(degree, s.degree.value_or(0)) + (s.frequency_domain ? 2 : 1);
+
+      const bool  has_tube = s.source == SourceKind::tes && !is_check;
+      GridRequest request{mode, unsigned(degree), unsigned(by_user ? s.n_elements.value_or(0) : 0),
+                          has_tube ? s.tube_width.value_or(0) : 0};
+      request.wave_zone *=
+        std::pow(std::max(1., digits / fit::wave_zone_digits), fit::wave_zone_power);
+      if (s.frequency_domain)
+        request.wave_zone *=
+          std::pow(further_per_level, planner.manual ? (is_check ? 4 : 0) : level);
+      if (is_squeezed)
+        request.coarsening =
+          std::pow(fit::coarsening_per_digit, std::max(0., fit::coarse_digits - digits));
+
+      const Domain ends    = is_check ? default_domain(extent) : quadratic_domain(planner);
+      const auto   refusal = [&](const std::string &cause) {
+        return s.error({"Grid/Outer end", "Grid/Inner end", "Grid/Map", "Method/Source"},
+                         cause + (s.frequency_domain
+                                    ? ""
+                                    : " The scaling map, which takes PPLES, has no such limit."));
+      };
+      if (ends.a < deepest_inner_end)
+        throw refusal(
+          "This orbit sweeps too far for the quadratic map, whose inner end would be at x = " +
+          to_text(ends.a, 4) + ", past the limit of " + to_text(deepest_inner_end) + ".");
+      try
+        {
+          return make_grid(ends, extent, request);
+        }
+      catch (const InputError &error)
+        {
+          throw refusal(error.what());
+        }
     }
+
+    void
+    choose_times(const Planner &planner, const Mode &mode, const int level, Resolution &r)
+    {
+      const int            l         = mode.l;
+      const SolverOptions &s         = planner.options;
+      const Worldline     &worldline = planner.worldline;
+      const OrbitExtent   &extent    = planner.extent;
+      const bool circular = worldline.is_circular(), by_user = planner.manual && level == 1;
+
+      r.ramp = planner.ramp(
+        by_user && s.ramp_width ? *s.ramp_width : planner.ramp_width(mode, level), level);
+
+      // Stability limits the step long before accuracy does. It shrinks as the degree grows, so the
+      // levels differ in it too.
+      double dt =
+        (circular ? RungeKutta::stability_limit : AdamsPredictorCorrector::stability_limit) /
+        spectral_radius(r.grid, extent, mode, r.damping);
+      std::optional<double> end_time;
+      if (by_user)
+        {
+          dt                = s.time_step.value_or(dt);
+          end_time          = s.end_time_by_l.contains(l) ? s.end_time_by_l.at(l) : s.end_time;
+          r.relaxation_rate = s.relaxation_rate;
+          r.relaxation_time = s.relaxation_rate > 0 ? s.relaxation_time : 0;
+        }
+
+      r.sample_interval =
+        circular ? circular_sample_interval(extent.r_min) : worldline.period() / r.n_samples;
+      if (circular && end_time)
+        r.sample_interval = *end_time / std::ceil(*end_time / r.sample_interval);
+      if (circular && by_user && s.time_step)
+        r.sample_interval = dt * std::max(1., std::round(r.sample_interval / dt));
+      r.steps_per_sample = std::size_t(std::ceil(r.sample_interval / dt * (1 - 1e-12)));
+
+      r.travel_time = travel_time(extent, r.grid.domain);
+      r.min_time =
+        end_time.value_or(r.relaxation_time > 0 ? r.relaxation_time + worldline.period() : 0);
+      r.max_time = end_time.value_or(
+        r.ramp.end() + r.min_time +
+        std::max(Schedule::longest_run(l) * worldline.period(), 4 * r.travel_time));
+      const double shortest =
+        r.ramp.end() +
+        (circular ? 2 : 1.2) * std::max(r.n_samples * r.sample_interval, extent.r_min);
+      if (r.max_time < shortest)
+        throw s.error({"Evolution/End time"},
+                      "The End time of l = " + std::to_string(l) + " must be at least " +
+                        to_text(std::ceil(shortest)) +
+                        ", to switch the source on and then sample the orbit.");
+    }
+
   } // namespace
 
-  QuadraticPlan::QuadraticPlan(const Goal &goal)
-    : goal(goal)
-    , domain(users_domain(goal.options, goal.extent))
+  Domain
+  quadratic_domain(const Planner &planner)
   {
+    const SolverOptions &s         = planner.options;
+    const OrbitExtent   &extent    = planner.extent;
+    const Domain         automatic = default_domain(extent);
+    // The outer end makes room for a wide tube. The inner one is bound to the horizon's scale.
+    const double half_tube = s.source == SourceKind::tes ? s.tube_width.value_or(0) / 2 : 0;
+    const double outer_end =
+      std::max(automatic.b,
+               automatic.particle + 1.5 * std::min(half_tube, automatic.particle - automatic.a));
+    const Domain      domain(s.inner_end.value_or(automatic.a),
+                             s.particle_coordinate.value_or(automatic.particle),
+                             s.outer_end.value_or(outer_end), s.layers);
+    const std::string ends =
+      "the grid's ends " + to_text(domain.a, 4) + " and " + to_text(domain.b, 4);
+    const double travel = std::max(extent.x_max - domain.particle, domain.particle - extent.x_min);
+    if (!(domain.a < domain.particle && domain.particle < domain.b &&
+          travel < 0.95 * domain.fold_distance()))
+      throw s.error({"Grid/Particle coordinate", "Grid/Inner end", "Grid/Outer end"},
+                    "The moving grid would fold: " + ends +
+                      " must lie well clear of the particle, which is at x = " +
+                      to_text(extent.x_min, 4) + " to " + to_text(extent.x_max, 4) +
+                      " and is pinned at " + to_text(domain.particle, 4) + ".");
+    const double widest =
+      2 * 0.99 * std::min(domain.particle - domain.a, domain.b - domain.particle);
+    if (s.source == SourceKind::tes && s.tube_width > widest)
+      throw s.error({"Grid/Worldtube width"},
+                    "A worldtube of width " + to_text(*s.tube_width) + " reaches " +
+                      (s.layers ? "a layer" : "the domain's end") + ": with " + ends +
+                      " it must be narrower than " + to_text(widest, 3) + ".");
+    return domain;
   }
 
   Resolution
-  QuadraticPlan::resolution(const Mode &mode, const int level) const
+  quadratic_resolution(const Planner &planner, const Mode &mode, const int level)
   {
-    const std::pair key(pack_leader(mode), level);
-    if (const std::scoped_lock lock(mutex); resolutions.contains(key))
-      return resolutions.at(key);
+    const Mode leader = pack_leader(mode);
 
-    const SolverOptions &s       = goal.options;
-    const bool           by_user = goal.manual && level == 1, is_check = goal.manual && level == 0;
-    Resolution           r{choose_grid(key.first, level)};
+    const SolverOptions &s = planner.options;
+    const bool by_user = planner.manual && level == 1, is_check = planner.manual && level == 0;
+    Resolution r{choose_grid(planner, leader, level)};
     r.source   = is_check ? SourceKind::pples : s.source;
-    r.accuracy = goal.accuracy_at(level);
-    r.damping  = std::min(largest_damping, damping_per_crossing / goal.extent.r_min);
+    r.accuracy = planner.accuracy_at(level);
+    r.damping  = std::min(largest_damping, damping_per_crossing / planner.extent.r_min);
     if (by_user)
       r.damping = s.constraint_damping.value_or(r.damping);
-    r.n_samples         = goal.sample_count(key.first.m, level);
+    r.n_samples         = planner.sample_count(leader.m, level);
     r.keeps_profile     = level > 0;
     r.history_size      = level > 0 ? s.history_size : 0;
     r.extrapolate_tails = s.extrapolate_tails || is_check;
     r.is_assembled      = s.operator_form == OperatorForm::assembled;
     if (!s.frequency_domain && mode.l >= 2)
-      choose_times(key.first, level, r);
-    const std::scoped_lock lock(mutex);
-    return resolutions.emplace(key, std::move(r)).first->second;
-  }
-
-  Grid
-  QuadraticPlan::choose_grid(const Mode &mode, const int level) const
-  {
-    const SolverOptions &s       = goal.options;
-    const OrbitExtent   &extent  = goal.extent;
-    const bool           by_user = goal.manual && level == 1, is_check = goal.manual && level == 0;
-    const bool           circular = goal.worldline.is_circular(),
-               is_squeezed        = extent.r_max >= squeezing_ratio * extent.r_min;
-    const double digits           = -std::log10(goal.accuracy);
-
-    int degree =
-      int(std::lround(least_degree + degrees_per_digit * digits)) + (goal.manual ? 1 : level);
-    degree += circular ? (extent.r_min < light_ring_zone ? 1 : 0) : is_squeezed ? 2 : 1;
-    // The horizon is an end of the grid, where the error is not squared as it is at the particle.
-    degree += mode.l == 2 ? 1 : 0;
-    if (goal.manual)
-      degree = by_user ? s.degree.value_or(degree)
-                       : std::max(degree, s.degree.value_or(0)) + (s.frequency_domain ? 2 : 1);
-
-    const bool  has_tube = s.source == SourceKind::tes && !is_check;
-    GridRequest request{mode, unsigned(degree), unsigned(by_user ? s.n_elements.value_or(0) : 0),
-                        has_tube ? s.tube_width.value_or(0) : 0};
-    request.wave_zone *= std::pow(std::max(1., digits / wave_zone_digits), wave_zone_power);
-    if (s.frequency_domain)
-      request.wave_zone *= std::pow(wave_zone_per_level, goal.manual ? (is_check ? 4 : 0) : level);
-    if (is_squeezed)
-      request.coarsening = std::pow(coarsening_per_digit, std::max(0., coarse_digits - digits));
-
-    const Domain ends    = is_check ? default_domain(extent) : domain;
-    const auto   refusal = [&](const std::string &cause) {
-      return s.error({"Grid/Outer end", "Grid/Inner end", "Grid/Map", "Method/Source"},
-                       cause + (s.frequency_domain
-                                  ? ""
-                                  : " The scaling map, which takes PPLES, has no such limit."));
-    };
-    if (ends.a < deepest_inner_end)
-      throw refusal(
-        "This orbit sweeps too far for the quadratic map, whose inner end would be at x = " +
-        to_text(ends.a, 4) + ", past the limit of " + to_text(deepest_inner_end) + ".");
-    try
-      {
-        return make_grid(ends, extent, request);
-      }
-    catch (const InputError &error)
-      {
-        throw refusal(error.what());
-      }
+      choose_times(planner, leader, level, r);
+    return r;
   }
 
   double
-  QuadraticPlan::travel_time(const Domain &ends) const
+  travel_time(const OrbitExtent &extent, const Domain &ends)
   {
-    return std::max(ends.last() - goal.extent.x_min, goal.extent.x_max - ends.first());
-  }
-
-  void
-  QuadraticPlan::choose_times(const Mode &mode, const int level, Resolution &r) const
-  {
-    const int            l         = mode.l;
-    const SolverOptions &s         = goal.options;
-    const Worldline     &worldline = goal.worldline;
-    const OrbitExtent   &extent    = goal.extent;
-    const bool           circular = worldline.is_circular(), by_user = goal.manual && level == 1;
-
-    r.ramp =
-      goal.ramp(by_user && s.ramp_width ? *s.ramp_width : goal.ramp_width(mode, level), level);
-
-    // Stability limits the step long before accuracy does. It shrinks as the degree grows, so the
-    // levels differ in it too.
-    double dt =
-      (circular ? RungeKutta::stability_limit : AdamsPredictorCorrector::stability_limit) /
-      spectral_radius(r.grid, extent, mode, r.damping);
-    std::optional<double> end_time;
-    if (by_user)
-      {
-        dt                = s.time_step.value_or(dt);
-        end_time          = s.end_time_by_l.contains(l) ? s.end_time_by_l.at(l) : s.end_time;
-        r.relaxation_rate = s.relaxation_rate;
-        r.relaxation_time = s.relaxation_rate > 0 ? s.relaxation_time : 0;
-      }
-
-    r.sample_interval =
-      circular ? circular_sample_interval(extent.r_min) : worldline.period() / r.n_samples;
-    if (circular && end_time)
-      r.sample_interval = *end_time / std::ceil(*end_time / r.sample_interval);
-    if (circular && by_user && s.time_step)
-      r.sample_interval = dt * std::max(1., std::round(r.sample_interval / dt));
-    r.steps_per_sample = std::size_t(std::ceil(r.sample_interval / dt * (1 - 1e-12)));
-
-    r.travel_time = travel_time(r.grid.domain);
-    r.min_time =
-      end_time.value_or(r.relaxation_time > 0 ? r.relaxation_time + worldline.period() : 0);
-    r.max_time =
-      end_time.value_or(r.ramp.end() + r.min_time +
-                        std::max(Schedule::longest_run(l) * worldline.period(), 4 * r.travel_time));
-    const double shortest =
-      r.ramp.end() + (circular ? 2 : 1.2) * std::max(r.n_samples * r.sample_interval, extent.r_min);
-    if (r.max_time < shortest)
-      throw s.error({"Evolution/End time"},
-                    "The End time of l = " + std::to_string(l) + " must be at least " +
-                      to_text(std::ceil(shortest)) +
-                      ", to switch the source on and then sample the orbit.");
+    return std::max(ends.last() - extent.x_min, extent.x_max - ends.first());
   }
 
   double
   evolution_seconds(const Mode &first, const Worldline &worldline, const Resolution &r)
   {
-    // Per field, node and stage: `gsf_benchmark` measures them.
-    constexpr double fixed_seconds = 11e-9, moving_seconds = 13e-9, worldtube_factor = 1.1,
-                     assembler_factor = 6;
-    const double seconds_per_step     = worldline.is_circular()
-                                          ? RungeKutta::n_stages * fixed_seconds
-                                          : AdamsPredictorCorrector::n_stages * moving_seconds;
-    return seconds_per_step * (r.source == SourceKind::tes ? worldtube_factor : 1) *
-           (r.is_assembled ? assembler_factor : 1) * r.grid.n_nodes() *
+
+    const double seconds_per_step =
+      worldline.is_circular() ? RungeKutta::n_stages * fit::fixed_stage_seconds
+                              : AdamsPredictorCorrector::n_stages * fit::moving_stage_seconds;
+    return seconds_per_step * (r.source == SourceKind::tes ? fit::worldtube_factor : 1) *
+           (r.is_assembled ? fit::assembler_factor : 1) * r.grid.n_nodes() *
            field_count(first.parity()) *
            Schedule(r).expected_length(first.l, r.accuracy, worldline.period()) / r.time_step();
   }
@@ -226,8 +205,8 @@ namespace gsf
   stationary_seconds(const Mode &first, const Resolution &r)
   {
     // An element's elimination grows like the cube of its nodes.
-    constexpr double set_up_seconds = 3e-4, elimination_seconds = 5e-9;
-    return set_up_seconds + elimination_seconds * r.grid.n_nodes() * field_count(first.parity()) *
-                              square(r.grid.degree + 1.);
+    constexpr double set_up_seconds = 3e-4;
+    return set_up_seconds + fit::factoring_seconds * r.grid.n_nodes() *
+                              field_count(first.parity()) * square(r.grid.degree + 1.);
   }
 } // namespace gsf

@@ -1,39 +1,21 @@
 #pragma once
 
-#include "solvers/planning/goal.h"
+#include <gsf/solvers/planning/planner.h>
 
+// The grid and the steps of the quadratic map, for all solvers that use it.
 namespace gsf
 {
-  /// The Resolution of each mode and level on the quadratic map, for all solvers that use that map.
-  class QuadraticPlan
-  {
-  public:
-    /// Throws InputError if the user's domain does not suit the orbit.
-    explicit QuadraticPlan(const Goal &goal);
+  /// That of the solutions which are reported. Throws InputError if it does not suit the orbit.
+  Domain
+  quadratic_domain(const Planner &planner);
 
-    /// Throws InputError if the grid is past a limit.
-    Resolution
-    resolution(const Mode &mode, int level) const;
+  /// Throws InputError if the grid is past a limit.
+  Resolution
+  quadratic_resolution(const Planner &planner, const Mode &mode, int level);
 
-    /// What a wave takes from the particle to the farther end of the grid.
-    double
-    travel_time(const Domain &ends) const;
-
-    const Goal &goal;
-
-    /// That of the solutions which are reported.
-    const Domain domain;
-
-  private:
-    Grid
-    choose_grid(const Mode &mode, int level) const;
-    void
-    choose_times(const Mode &mode, int level, Resolution &resolution) const;
-
-    /// Choosing a grid takes about as long as a solve in the frequency domain.
-    mutable std::mutex                                 mutex;
-    mutable std::map<std::pair<Mode, int>, Resolution> resolutions;
-  };
+  /// What a wave takes from the particle to the farther end of the grid.
+  double
+  travel_time(const OrbitExtent &extent, const Domain &ends);
 
   /// The modelled CPU seconds of one pack in the time domain, and in the frequency domain.
   double

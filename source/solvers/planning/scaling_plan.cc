@@ -1,194 +1,267 @@
 #include "solvers/planning/scaling_plan.h"
 
-#include <gsf/physics/fields/jumps.h>
-#include <gsf/solvers/evolution/time_steppers.h>
+#include "solvers/planning/fits.h"
+#include "solvers/planning/horizon_ratio.h"
 
 #include <algorithm>
 
-// The fitted numbers here affect the cost, not the accuracy: errors are measured, and the levels
-// raised until they are small enough. `gsf_benchmark plan` shows how well each one serves.
 namespace gsf
 {
   namespace
   {
-    /// The degree of level 0. Few elements of a high degree proved the cheapest.
-    constexpr double least_degree = 5.5, degrees_per_digit = 0.9;
-
-    /// The element beside the particle takes this many e-folds of the field, inside and outside. A
-    /// reflection from the next one is that much weaker twice over, so it may be longer.
-    constexpr double inner_decay = 11, outer_decay = 9, growth = 2;
-
-    /// The longest element in ln r: the equations are singular at r = 0.
-    constexpr double longest_inner = 1.7;
-
-    /// Outgoing waves have about one speed in rho, so a shorter last element would shorten the
-    /// step. The lowest l reach farther out.
-    constexpr double last_outer_edge = 0.5, last_outer_edge_of_low_l = 0.58;
-
-    /// A cut at r = c r_p changes the force by 25 c^(2l - 1/2) of its peak. That may be this share
-    /// of the accuracy, which the tail fit magnifies, and more below the multipoles that it takes.
-    constexpr double cut_error = 25, cut_share = 2e-3, first_fitted_l = 14, strong_field_radius = 7;
-
-    /// Inside this radius the force is a small difference of large modes.
-    constexpr double light_ring_zone = 4.5;
-
-    /// Just inside the horizon, where a cut needs no condition while the particle is close.
-    constexpr double least_cut_radius = 1.8;
+    /// Just inside the horizon, where a cut needs no condition while the particle is close; and
+    /// well inside it, for a plunge.
+    constexpr double least_cut_radius = 1.8, plunge_inner_radius = 1.5;
 
     /// Inside the light ring the equations amplify short waves. A cut that stayed there would
-    /// reflect enough of them to ring for a long time.
-    constexpr double least_farthest_cut = 2.9;
+    /// reflect enough of them to ring for a long time. So would a wide element in the hole's zone.
+    constexpr double least_farthest_cut = 2.9, hole_zone = 3.5;
 
-    /// A multipole's horizon flux is left out below this share of the accuracy.
-    constexpr double horizon_share = 0.01;
+    /// The fraction of r_p at which the grid may end, or 0 if it has to reach the hole.
+    double
+    choose_cut(const ScalingRequest &request)
+    {
+      const int    l        = request.mode.l;
+      const double accuracy = request.accuracy_at_level();
+      double       cut      = 1;
+      if (request.for_force)
+        {
+          // A cut also absorbs, which the balance of a wide orbit's weak losses would show. And F^r
+          // of a circular orbit passes through zero near the light ring.
+          const double weakness =
+            request.r_max < fit::light_ring_zone
+              ? 3e-3
+              : std::clamp(std::pow(fit::strong_field_radius / request.r_min, 2.5), 1e-2, 1.);
+          const double share = fit::force_cut_share *
+                               std::max(1., std::pow(fit::first_fitted_l / (l + 2), 3)) * weakness;
+          // Near the hole the field falls off faster than r^l, but for the waves of a high m.
+          const double f = metric_f(request.r_max), spin = request.angular_velocity *
+                                                           square(request.r_min) / request.r_max *
+                                                           request.mode.m / (l + 0.5);
+          const double steepness = std::sqrt(std::max(1., (1 - square(spin) / f) / f));
+          cut = std::pow(share * accuracy / fit::cut_error, 1 / (steepness * (2 * l - 0.5)));
+        }
+      if (request.wave_accuracy > 0)
+        cut = std::min(
+          cut, std::pow(fit::wave_cut_share * request.wave_accuracy * accuracy / request.accuracy,
+                        1. / (2 * l - 3)));
+      const bool needs_horizon =
+        l == 2 || request.horizon_weight * request.share_at_horizon >=
+                    fit::horizon_share * std::min(accuracy, request.accuracy);
+      return needs_horizon || cut * request.r_max <= least_farthest_cut ? 0 : cut;
+    }
+
+    int
+    degree_for_force(const ScalingRequest &request)
+    {
+      const auto [l, m]  = request.mode;
+      const double sweep = request.r_max / request.r_min;
+      int          degree =
+        int(std::lround(fit::least_degree - fit::degrees_per_digit * std::log10(request.accuracy)));
+
+      // The tail fit magnifies the errors of these multipoles only.
+      const bool is_magnified = l > 10;
+      // The force is a small difference of large modes if the particle is fast, or near the light
+      // ring. So are the mean losses of a wide eccentric orbit.
+      if (sweep > (is_magnified ? fit::wide_sweep : fit::wider_sweep) ||
+          request.r_min < fit::light_ring_zone)
+        ++degree;
+      if (sweep > 1 && request.r_min > 2 * fit::strong_field_radius)
+        ++degree;
+      if (request.r_max < fit::light_ring_zone && l >= fit::first_fitted_l)
+        degree += m == l ? 2 : 1;
+      // The lower m have no waves to speak of, and the middle l errors to spare.
+      else if (3 * m <= l || (l > 4 && !is_magnified && request.share_at_infinity < 1))
+        --degree;
+      return degree;
+    }
+
+    /// On the horizon the error is not squared as it is at the particle. A long element there is
+    /// slow to converge, and the flux of a wide orbit is a small part of the field.
+    int
+    degrees_for_horizon(const ScalingRequest &request, const ScalingGrid &grid)
+    {
+      const int l = request.mode.l;
+      // A passage's horizon is no longer judged on its own beyond some radius.
+      const double radius =
+        request.wave_accuracy > 0 ? std::min(request.r_min, fit::barrier_zone) : request.r_min;
+      if (!grid.ends_on_the_horizon())
+        return 0;
+      if (l == 2)
+        return int(fit::quadrupole_degrees +
+                   std::max(0., fit::quadrupole_degrees_per_e_fold * std::log(radius / 10)));
+      return grid.inner_edges.empty() && request.wave_accuracy == 0 ? std::max(0, 9 - 2 * l)
+             : l == 3                                               ? 1
+                                                                    : 0;
+    }
+
+    unsigned int
+    choose_degree(const ScalingRequest &request, const ScalingGrid &grid)
+    {
+      const bool is_passage = request.wave_accuracy > 0;
+      const int  for_force  = request.for_force ? degree_for_force(request) : 0;
+      const int  for_waves =
+        is_passage ? std::max(5, int(fit::least_wave_degree - std::log10(request.wave_accuracy)))
+                    : for_force;
+      const int degree = std::max(for_force, for_waves + degrees_for_horizon(request, grid));
+      return request.degree.value_or(
+        std::max(degree + request.level, request.checked_degree.value_or(0) + 1));
+    }
 
     /// The distances in ln r from the particle of the edges within @p depth of it, from the
-    /// farthest.
+    /// farthest. A reflection from an element is weakened on both ways, so each may be twice as
+    /// long as the last, up to longest(distance).
+    template <typename Longest>
     std::vector<double>
-    graded_depths(const double depth, const double first, const double longest)
+    graded_depths(const double depth, const double first, const Longest &longest)
     {
-      std::vector<double> ends{std::min(first, longest)};
-      for (double size = growth * first; ends.back() < 0.85 * depth; size *= growth)
-        ends.push_back(ends.back() + std::min(size, longest));
-      std::vector<double> edges(ends.rbegin() + 1, ends.rend());
+      std::vector<double> ends{0};
+      for (double size = first; ends.back() < 0.85 * depth; size *= 2)
+        ends.push_back(ends.back() + std::min(size, longest(ends.back())));
+      std::vector<double> edges(ends.rbegin() + 1, ends.rend() - 1);
       for (double &edge : edges)
         edge *= depth / ends.back();
       return edges;
     }
 
-    void
-    place_edges_to_the_cut(const ScalingRequest &request, ScalingGrid &grid)
+    /// The longest stretch of a burst that an element carries.
+    double
+    burst_length(const ScalingRequest &request, const ScalingGrid &grid)
     {
-      std::vector<ScalingGrid::Edge> edges;
-      grid.move_edges({request.r_max}, edges);
-      const double end = edges[0].position / request.r_max;
-      for (const double depth : graded_depths(-std::log(end),
-                                              (request.r_max < light_ring_zone ? 1.35 : 1) *
-                                                inner_decay / (request.mode.l + 0.5),
-                                              longest_inner))
-        grid.inner_edges.push_back({(std::exp(-depth) - end) / (1 - end)});
+      const double spare_digits = grid.degree - request.level - fit::least_wave_degree +
+                                  std::log10(request.wave_accuracy + 1e-300);
+      return std::clamp(std::pow(10., spare_digits / grid.degree), 1.,
+                        request.for_force ? fit::spare_degree_gain : 1) *
+             fit::radians_per_degree * grid.degree / (request.burst_frequency + 1e-300);
+    }
+
+    /// The graded_depths() of the inner edges, with the particle at r_max.
+    std::vector<double>
+    inner_depths(const ScalingRequest &request, const ScalingGrid &grid)
+    {
+      const int    l     = request.mode.l;
+      const double span  = std::log(request.r_max / grid.inner_end(request.r_max));
+      const double first = (grid.cut > 0 && request.r_max < fit::light_ring_zone ? 1.35 : 1) *
+                           fit::inner_decay / (l + 0.5);
+      if (request.wave_accuracy == 0)
+        {
+          // The lowest l hardly fall off inwards, and their horizon flux is a small part of that
+          // field, the more so the wider the orbit is.
+          const double count = std::max(
+            std::ceil(span / fit::longest_inner),
+            std::ceil(std::log(request.r_min / grid.inner_radius) / fit::longest_for_flux));
+          const double longest =
+            l > 3 || grid.cut > 0 ? fit::longest_inner : span / (count + (l == 2 ? 1 : 0));
+          return graded_depths(span, first, [&](double) { return longest; });
+        }
+
+      // The edges are closer by this factor in ln r while the burst crosses them.
+      const double radius  = std::max(request.burst_radius, request.r_min),
+                   squeeze = std::log(radius / grid.inner_end(radius)) / span;
+      const auto longest   = [&](const double depth) {
+        const double share = burst_length(request, grid) / (radius * std::exp(-squeeze * depth));
+        return share >= 1 ? fit::longest_in_passing
+                            : std::min(fit::longest_in_passing, -std::log1p(-share) / squeeze);
+      };
+      const std::vector<double> depths = graded_depths(span, first, longest);
+
+      // At the low degrees of a passage, a wider element at the hole has growing modes.
+      const double widest    = square(grid.degree) * std::min(0.8 / l, !request.plunges ? 0.2
+                                                                       : l == 2         ? 0.05
+                                                                                        : 0.15);
+      const double innermost = std::log1p(widest / (grid.cut > 0 ? hole_zone : grid.inner_radius));
+      if (grid.cut * request.r_min > hole_zone ||
+          span - (depths.empty() ? 0 : depths[0]) <= innermost)
+        return depths;
+      const double        rest    = std::max(span - innermost, span / 2);
+      std::vector<double> guarded = graded_depths(rest, first, longest);
+      guarded.insert(guarded.begin(), rest);
+      return guarded;
     }
 
     void
-    place_edges_to_the_horizon(const ScalingRequest &request, ScalingGrid &grid)
+    place_inner_edges(const ScalingRequest &request, ScalingGrid &grid)
     {
-      const double r_min = request.r_min, r_max = request.r_max, span = std::log(r_max / 2);
-      // The lowest l hardly fall off inwards, and their horizon flux is a small part of that field,
-      // the more so the wider the orbit is.
-      constexpr double longest_for_flux = 1.2;
-      const double     count            = std::max(std::ceil(span / longest_inner),
-                                                   std::ceil(std::log(r_min / 2) / longest_for_flux));
-      const double     longest =
-        request.mode.l > 3 ? longest_inner : span / (count + (request.mode.l == 2 ? 1 : 0));
-      const std::vector<double> depths =
-        graded_depths(span, inner_decay / (request.mode.l + 0.5), longest);
+      const double r_min = request.r_min, r_max = request.r_max, end = grid.inner_end(r_max),
+                   span                = std::log(r_max / end);
+      const std::vector<double> depths = inner_depths(request, grid);
       for (unsigned int j = 0; j < depths.size(); ++j)
         {
-          // Graded at apastron. At a close periastron, equal elements allow the longest step.
           const auto graded = [&](const double r) {
-            return 2 * std::pow(r / 2, 1 - depths[j] / span) - 2;
+            return end * std::pow(r / end, 1 - depths[j] / span) - end;
           };
-          const double evenness = std::min(1., 3 / (r_min - 2)) * (1 - r_min / r_max);
-          const double fraction =
-            std::lerp(graded(r_min) / (r_min - 2), (j + 1.) / double(depths.size() + 1), evenness);
+          if (grid.cut > 0 || r_max < 1.01 * r_min)
+            {
+              grid.inner_edges.push_back({graded(r_max) / (r_max - end)});
+              continue;
+            }
+          // Graded at r_max. At a close periastron, equal elements allow the longest step.
+          const double evenness = std::min(1., 3 / (r_min - end)) * (1 - r_min / r_max);
+          const double fraction = std::lerp(graded(r_min) / (r_min - end),
+                                            (j + 1.) / double(depths.size() + 1), evenness);
           grid.inner_edges.push_back(
-            {fraction, r_max < 1.01 * r_min ? 1
-                                            : std::log(graded(r_max) / (fraction * (r_min - 2))) /
-                                                std::log((r_max - 2) / (r_min - 2))});
+            {fraction, std::log(graded(r_max) / (fraction * (r_min - end))) /
+                         std::log((r_max - end) / (r_min - end))});
         }
     }
 
     void
     place_outer_edges(const ScalingRequest &request, ScalingGrid &grid)
     {
-      // Waves that the last element cannot carry linger in it, so it starts no sooner than this.
-      constexpr double least_last_edge = 0.3;
-      const double     first           = outer_decay / (request.mode.l + 0.5);
-      for (double depth = first;
-           grid.outer_edges.empty() || grid.outer_edges.back() < least_last_edge;
-           depth = growth * depth + first)
-        grid.outer_edges.push_back(std::min(
-          -std::expm1(-depth), request.mode.l < 5 ? last_outer_edge_of_low_l : last_outer_edge));
+      const int           l = request.mode.l;
+      std::vector<double> edges{0};
+      const double        first =
+        std::min(fit::outer_decay / (l + 0.5), request.plunges ? fit::first_plunge_element : 9.);
+      for (double depth = first; edges.back() < fit::least_last_edge; depth = 2 * depth + first)
+        edges.push_back(std::min(-std::expm1(-depth),
+                                 l < 5 ? fit::last_outer_edge_of_low_l : fit::last_outer_edge));
 
-      // The last digits of the strongest modes need elements out to the wave zone, where 1 - rho is
-      // about the speed of the particle.
-      constexpr double reach_at_six_digits = 1.6, reach_per_digit = 1.5, shrinking = 2.5;
-      const double     digits = std::log10(request.share_at_infinity / request.accuracy);
-      const double     speed =
+      // The last digits of the strongest modes need elements out to the wave zone.
+      const double digits = std::log10(request.share_at_infinity / request.accuracy);
+      const double speed =
         request.angular_velocity * request.r_min * std::sqrt(request.r_min / request.r_max);
-      const double reach = reach_at_six_digits * speed * std::pow(reach_per_digit, 6 - digits);
-      while (digits > 2 && 1 - grid.outer_edges.back() > reach)
-        grid.outer_edges.push_back(1 - (1 - grid.outer_edges.back()) / shrinking);
-    }
+      const double wave_zone = request.wave_zone > 0 ? request.wave_zone
+                               : digits > 2          ? fit::wave_zone_speeds * speed *
+                                                std::pow(fit::wave_zone_per_digit, 6 - digits)
+                                            : 1;
+      const double ratio     = (1 - edges.back()) / wave_zone,
+                   count     = std::ceil(std::log(ratio) / std::log(fit::outer_shrinking) -
+                                         (request.wave_zone > 0 ? 0.3 : 0));
+      for (int k = 0; k < count; ++k)
+        edges.push_back(1 - (1 - edges.back()) / (request.wave_zone > 0 ? std::pow(ratio, 1 / count)
+                                                                        : fit::outer_shrinking));
 
-    unsigned int
-    choose_degree(const ScalingRequest &request, const ScalingGrid &grid)
-    {
-      const auto [l, m]  = request.mode;
-      const double sweep = request.r_max / request.r_min;
-      int          degree =
-        int(std::lround(least_degree - degrees_per_digit * std::log10(request.accuracy))) +
-        request.level;
-
-      // The tail fit magnifies the errors of these multipoles only.
-      const bool is_magnified = l > 10;
-      // The force is a small difference of large modes if the particle is fast, or near the light
-      // ring. So are the mean losses of a wide eccentric orbit.
-      if (sweep > (is_magnified ? 2.2 : 4) || request.r_min < light_ring_zone)
-        ++degree;
-      if (sweep > 1 && request.r_min > 2 * strong_field_radius)
-        ++degree;
-      if (request.r_max < light_ring_zone && l >= first_fitted_l)
-        degree += m == l ? 2 : 1;
-      // The lower m have no waves to speak of, and the middle l errors to spare.
-      else if (3 * m <= l || (l > 4 && !is_magnified && request.share_at_infinity < 1))
-        --degree;
-
-      // On the horizon the error is not squared as it is at the particle. A long element there is
-      // slow to converge, and the flux of a wide orbit is a small part of the field.
-      if (l == 2)
-        degree += 2 + int(std::max(0., 1.5 * std::log(request.r_min / 10)));
-      else if (grid.ends_on_the_horizon())
-        degree += grid.inner_edges.empty() ? std::max(0, 9 - 2 * l) : l == 3 ? 1 : 0;
-      return degree;
+      // On the bent slice a burst is this much shorter in rho.
+      const double longest = burst_length(request, grid) / (grid.bend * request.burst_radius + 4);
+      for (std::size_t j = 1; j < edges.size(); ++j)
+        for (int n = std::max(1, int((edges[j] - edges[j - 1]) / longest + 0.8)), k = 1; k <= n;
+             ++k)
+          grid.outer_edges.push_back(std::lerp(edges[j - 1], edges[j], double(k) / n));
     }
   } // namespace
 
   double
-  horizon_ratio(const double r, const double omega)
+  ScalingRequest::accuracy_at_level() const
   {
-    // Tunnelling from the particle to the inner turning point, by the midpoint rule in sqrt(r - 2).
-    constexpr int n     = 64;
-    double        depth = 0;
-    for (int j = 0; j < n; ++j)
-      {
-        const double root   = std::pow(1 + std::sqrt(r - 2), (j + 0.5) / n) - 1,
-                     radius = 2 + root * root, f = metric_f(radius);
-        depth += std::sqrt(std::max(0., f / square(radius) - omega * omega)) / f * 2 * root *
-                 (1 + root) * std::log1p(std::sqrt(r - 2)) / n;
-      }
-    return std::exp(-2 * depth);
+    return accuracy * std::pow(fit::gain_per_level, level - 1);
   }
 
   ScalingRequest
-  scaling_request(const Goal &goal, const Mode &mode, const int level)
+  scaling_request(const Planner &planner, const Mode &mode, const int level)
   {
-    const OrbitExtent &extent = goal.extent;
-    ScalingRequest     request{pack_leader(mode),
-                           extent.r_min,
-                           extent.r_max,
-                           extent.max_angular_velocity,
-                           extent.max_velocity,
-                           goal.accuracy,
-                           goal.manual ? 2 - level : level};
-    const int          above = std::max(mode.l - 2, 0);
-    request.share_at_horizon =
-      std::pow(horizon_ratio(extent.r_min, extent.max_angular_velocity), above);
-    if (goal.options.modes.empty())
+    const OrbitExtent &extent = planner.extent;
+    ScalingRequest     request{pack_leader(mode),           extent.r_min,        extent.r_max,
+                           extent.max_angular_velocity, extent.max_velocity, planner.accuracy,
+                           planner.fineness(level)};
+    request.for_force                                      = planner.aims.force;
+    (level == 1 ? request.degree : request.checked_degree) = planner.options.degree;
+    const int above                                        = std::max(mode.l - 2, 0);
+    request.share_at_horizon                               = std::pow(horizon_ratio(extent), above);
+    if (planner.options.modes.empty())
       {
         request.share_at_infinity = std::pow(multipole_ratio(extent), above);
-        // The horizon's flux is not judged below 1e-10 of the whole.
-        request.horizon_weight = std::min(1., 1e10 / std::pow(extent.r_min, 4));
+        request.horizon_weight =
+          std::min(1., 1 / (least_horizon_share * std::pow(extent.r_min, 4)));
         return request;
       }
     // A listed mode is judged on its own flux, or on 1e-4 of a low estimate of the whole. It gets
@@ -204,93 +277,17 @@ namespace gsf
   ScalingGrid
   choose_scaling_grid(const ScalingRequest &request)
   {
-    const int   l = request.mode.l;
     ScalingGrid grid;
     grid.reference_radius = request.r_min;
-    // The lapse at null infinity stays above 0.15.
-    grid.bend = std::clamp(0.85 / (request.recession + 1e-9) - 1 - 2 / request.r_min, 0.1, 1.);
-
-    const double accuracy = request.accuracy * std::pow(gain_per_level, request.level - 1);
-    // A cut also absorbs, which the balance of a wide orbit's weak losses would show. And F^r of a
-    // circular orbit passes through zero near the light ring.
-    const bool   is_near_zero = request.r_max < light_ring_zone;
-    const double weakness =
-      is_near_zero ? 3e-3
-                   : std::clamp(std::pow(strong_field_radius / request.r_min, 2.5), 1e-2, 1.);
-    const double share = cut_share * std::max(1., std::pow(first_fitted_l / (l + 2), 3)) * weakness;
-    // Near the hole the field falls off faster than r^l, but for the waves of a high m.
-    const double f = metric_f(request.r_max), spin = request.angular_velocity *
-                                                     square(request.r_min) / request.r_max *
-                                                     request.mode.m / (l + 0.5);
-    const double steepness = std::sqrt(std::max(1., (1 - square(spin) / f) / f));
-    const double cut = std::pow(share * accuracy / cut_error, 1 / (steepness * (2 * l - 0.5)));
-    if (l > 2 && cut * request.r_max > least_farthest_cut &&
-        request.horizon_weight * request.share_at_horizon <
-          horizon_share * std::min(accuracy, request.accuracy))
-      {
-        grid.cut          = cut;
-        grid.inner_radius = least_cut_radius;
-        place_edges_to_the_cut(request, grid);
-      }
-    else
-      place_edges_to_the_horizon(request, grid);
+    // The lapse at null infinity stays above 0.1.
+    grid.bend         = std::clamp(0.85 / (request.recession + 1e-9) - 1, 0.05, 1.);
+    grid.cut          = choose_cut(request);
+    grid.inner_radius = request.plunges ? plunge_inner_radius : grid.cut > 0 ? least_cut_radius : 2;
+    // A passage's edges depend on the degree, and a periodic orbit's degree on the edges.
+    grid.degree = choose_degree(request, grid);
+    place_inner_edges(request, grid);
     place_outer_edges(request, grid);
-
     grid.degree = choose_degree(request, grid);
     return grid;
-  }
-
-  ScalingSteps
-  choose_steps(const ScalingGrid                    &grid,
-               const Mode                           &mode,
-               const std::span<const WorldlinePoint> path)
-  {
-    std::vector<double> rates;
-    for (const WorldlinePoint &point : path)
-      rates.push_back(grid.spectral_radius(ScalingGrid::Motion::of(point, 1), mode.l,
-                                           mode.m * point.angular_momentum /
-                                             (square(point.r) * ingoing_time_rate(point))));
-
-    // Few distinct powers, so that the modes share their clocks.
-    constexpr int n_powers = 10;
-    ScalingSteps  best{};
-    double        fewest = std::numeric_limits<double>::infinity();
-    for (int k = 0; k <= n_powers; ++k)
-      {
-        const double power   = double(k) / n_powers;
-        double       fastest = 0, length = 0;
-        for (unsigned int j = 0; j < path.size(); ++j)
-          {
-            const double stretch = std::pow(path[j].r / grid.reference_radius, power);
-            fastest              = std::max(fastest, rates[j] * stretch);
-            length += path[j].r / stretch;
-          }
-        if (fastest * length < 0.999 * fewest)
-          {
-            fewest = fastest * length;
-            best   = {power, AdamsPredictorCorrector::stability_limit / fastest};
-          }
-      }
-    return best;
-  }
-
-  double
-  accurate_step(const ScalingRequest &request)
-  {
-    // The step changes a mode's force by 40 v^3 (step / r)^4 of the peak, at the radial speed v.
-    constexpr double step_error = 40, step_share = 5e-4;
-    const double     accuracy = request.accuracy * std::pow(gain_per_level, request.level - 1);
-    return request.r_min *
-           std::pow(step_share * accuracy / (step_error * std::pow(request.recession, 3) + 1e-300),
-                    0.25);
-  }
-
-  double
-  seconds_per_step(const ScalingGrid &grid, const Parity parity, const OperatorForm form)
-  {
-    // `gsf_benchmark` measures them.
-    constexpr double per_step = 0.4e-6, per_field_and_node = 22e-9, assembler_factor = 6;
-    return (per_step + per_field_and_node * grid.layout().n_nodes() * field_count(parity)) *
-           (form == OperatorForm::assembled ? assembler_factor : 1);
   }
 } // namespace gsf

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/scaling/scaling_grid.h"
-#include "solvers/planning/goal.h"
+#include <gsf/discretization/scaling/scaling_grid.h>
+#include <gsf/solvers/planning/planner.h>
 
 #include <span>
 
@@ -15,7 +15,7 @@ namespace gsf
 
     double r_min = 0, r_max = 0;
 
-    /// The largest dphi/dt, and the largest dr/dtau outwards.
+    /// The largest dphi/dt, and the largest dx/dt outwards.
     double angular_velocity = 0, recession = 0;
 
     /// The relative accuracy of the sum over all modes at level 1, and the level.
@@ -28,36 +28,30 @@ namespace gsf
 
     /// How much more the horizon's flux counts than its share says.
     double horizon_weight = 1;
+
+    /// Whether the field at the particle has to give the force.
+    bool for_force = true;
+
+    /// Whether the particle crosses the horizon. r_min is then 2.
+    bool plunges = false;
+
+    /// What a passage adds; zero for a periodic orbit. Its waves need this relative accuracy at
+    /// level 1. Its burst has this frequency, and has left the grid when the particle is at this
+    /// radius. Its wave zone starts at this 1 - rho.
+    double wave_accuracy = 0, burst_frequency = 0, burst_radius = 0, wave_zone = 0;
+
+    /// The degree, if it is the user's; or one that has to be exceeded, to check theirs.
+    std::optional<int> degree{}, checked_degree{};
+
+    double
+    accuracy_at_level() const;
   };
 
-  /// For a periodic orbit.
+  /// All but what a passage adds.
   ScalingRequest
-  scaling_request(const Goal &goal, const Mode &mode, int level);
+  scaling_request(const Planner &planner, const Mode &mode, int level);
 
   ScalingGrid
   choose_scaling_grid(const ScalingRequest &request);
 
-  /// The steps are equal in s, with dtau/ds = (r / reference radius)^power.
-  struct ScalingSteps
-  {
-    double power, step;
-  };
-
-  /// The power that takes the fewest stable steps. @p path samples the orbit about evenly in
-  /// dtau / r.
-  ScalingSteps
-  choose_steps(const ScalingGrid &grid, const Mode &mode, std::span<const WorldlinePoint> path);
-
-  /// The longest step at r_min whose error suits the request. It only matters at tight tolerances.
-  double
-  accurate_step(const ScalingRequest &request);
-
-  /// The modelled CPU seconds of one step of one pack.
-  double
-  seconds_per_step(const ScalingGrid &grid, Parity parity, OperatorForm form);
-
-  /// About the ratio of the horizon fluxes of successive l, for a particle that passes @p r at the
-  /// angular velocity @p omega.
-  double
-  horizon_ratio(double r, double omega);
 } // namespace gsf

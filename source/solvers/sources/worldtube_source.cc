@@ -1,3 +1,4 @@
+#include <gsf/base/lagrange.h>
 #include <gsf/solvers/sources/source.h>
 
 namespace gsf
@@ -148,20 +149,14 @@ namespace gsf
         constexpr int                         order    = 10;
         const double                          position = t / period * double(table.size());
         const long                            first    = long(position) - order / 2 + 1;
-        std::array<double, order>             weights{};
+        std::array<double, order>             nodes{};
         std::array<const Amplitudes *, order> rows{};
         for (int j = 0; j < order; ++j)
           {
-            double numerator = 1, denominator = 1;
-            for (int k = 0; k < order; ++k)
-              if (k != j)
-                {
-                  numerator *= position - double(first + k);
-                  denominator *= j - k;
-                }
-            weights[j] = numerator / denominator;
-            rows[j]    = &table[(first + j + table.size()) % table.size()];
+            nodes[j] = double(first + j);
+            rows[j]  = &table[(first + j + table.size()) % table.size()];
           }
+        const auto weights = lagrange_weights(nodes, order, position);
         for (unsigned int k = 0; k < current.size(); ++k)
           {
             TimeJet<Pack> sum;

@@ -32,21 +32,21 @@ namespace gsf
   }
 
   bool
-  outruns_stationary_solver(const Goal &goal, const int l)
+  outruns_stationary_solver(const Planner &planner, const int l)
   {
-    const SolverOptions &s = goal.options;
-    if (!s.frequency_domain || l < 2 || goal.manual || s.source != SourceKind::pples ||
-        s.inner_end || s.outer_end || s.particle_coordinate || !goal.worldline.elements() ||
-        !harmonic_sum_reaches({l, l}, goal.worldline.elements().value(), goal.accuracy))
+    const SolverOptions &s = planner.options;
+    if (!s.frequency_domain || l < 2 || planner.manual || s.source != SourceKind::pples ||
+        s.inner_end || s.outer_end || s.particle_coordinate || !planner.worldline.elements() ||
+        !harmonic_sum_reaches({l, l}, planner.worldline.elements().value(), planner.accuracy))
       return false;
 
     // In a sum, the odd parity and each further l weigh 1/r or less in the fluxes.
     constexpr unsigned int   degree = 14;
-    const double             r      = goal.extent.r_min;
+    const double             r      = planner.extent.r_min;
     const StationaryRounding even({l, l}, r, degree), odd({l, l - 1}, r, degree);
     const double             worst = s.modes.empty()
                                        ? std::max(even.horizon, odd.horizon / r) * std::pow(r, 2 - l)
                                        : std::max(even.horizon, odd.horizon);
-    return 2 * worst > largest_share * goal.accuracy;
+    return 2 * worst > largest_share * planner.accuracy;
   }
 } // namespace gsf

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/planning/goal.h"
+#include <gsf/solvers/planning/planner.h>
 
 namespace gsf
 {
@@ -18,5 +18,5 @@ namespace gsf
   /// Whether a run in the frequency domain asks for more than that leaves of this @p l, which then
   /// goes to the sum over harmonics.
   bool
-  outruns_stationary_solver(const Goal &goal, int l);
+  outruns_stationary_solver(const Planner &planner, int l);
 } // namespace gsf

@@ -1,47 +1,50 @@
 #pragma once
 
+#include <gsf/discretization/moving_mapping.h>
 #include <gsf/discretization/quadratic/domain.h>
-
-#include <deal.II/fe/mapping_q.h>
 
 namespace gsf
 {
-  /**
-   * Takes the reference coordinate xi to rho, so that the moving particle stays on one element
-   * edge. The map is quadratic, and so is exact at mapping degree 2.
-   */
-  class AleMapping : public dealii::MappingQ<1>
+  /// Takes the reference coordinate xi to rho, so that the moving particle stays on one element
+  /// edge.
+  class AleMapping : public MovingMapping
   {
   public:
-    /// The particle is at the tortoise coordinate @p position and moves with dx/dt = @p velocity.
-    AleMapping(const Domain &domain, double position, double velocity);
+    /// The particle is at the tortoise coordinate @p x_p and moves with dx/dt = @p velocity.
+    AleMapping(const Domain &domain, const double x_p, const double velocity)
+      : domain(domain)
+      , x_p(x_p)
+      , velocity(velocity)
+    {
+    }
 
     void
-    move_particle(double position, double velocity);
+    move_particle(const double new_x_p, const double new_velocity)
+    {
+      x_p      = new_x_p;
+      velocity = new_velocity;
+    }
 
-    /// drho/dtau at fixed xi.
     double
-    grid_velocity(double xi) const;
+    position(const double xi) const override
+    {
+      return xi + (x_p - domain.particle) * domain.shift(xi);
+    }
+
+    double
+    grid_velocity(const double xi) const override
+    {
+      return velocity * domain.shift(xi);
+    }
 
     std::unique_ptr<dealii::Mapping<1>>
-    clone() const override;
-
-    bool
-    preserves_vertex_locations() const override;
-
-    boost::container::small_vector<dealii::Point<1>, 2>
-    get_vertices(const dealii::Triangulation<1>::cell_iterator &cell) const override;
-
-  protected:
-    std::vector<dealii::Point<1>>
-    compute_mapping_support_points(
-      const dealii::Triangulation<1>::cell_iterator &cell) const override;
+    clone() const override
+    {
+      return std::make_unique<AleMapping>(*this);
+    }
 
   private:
-    dealii::Point<1>
-    map(const dealii::Point<1> &xi) const;
-
     Domain domain;
-    double position, velocity;
+    double x_p, velocity;
   };
 } // namespace gsf

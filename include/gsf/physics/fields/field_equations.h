@@ -83,6 +83,11 @@ namespace gsf
   Complex
   master_function(const Mode &mode, double r, const FieldState &hbar);
 
+  /// The flux of energy of a mode and its -m partner, over the squared rate of its strain(). On the
+  /// horizon it is over that of an even master_function(), or over an odd one's own square.
+  double
+  flux_factor(const Mode &mode, bool on_horizon);
+
   /// The coefficient of the spin -2 harmonic in r (h_+ - i h_x), from the fields at null infinity.
   Complex
   strain(int l, const FieldValues &hbar);

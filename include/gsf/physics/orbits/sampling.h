@@ -8,7 +8,7 @@
 
 namespace gsf
 {
-  class Clock;
+  class Antiderivative;
 
   /// The times at which one period of an orbit is sampled. All threads may share it.
   class Sampling
@@ -57,7 +57,8 @@ namespace gsf
     const Kind       kind;
 
   private:
-    std::shared_ptr<const Clock>          clock;
+    /// The integral of r_min / r over t, within half a period of periastron.
+    std::shared_ptr<const Antiderivative> clock;
     mutable std::mutex                    mutex;
     mutable std::map<unsigned int, Table> tables;
   };

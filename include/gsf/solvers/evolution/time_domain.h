@@ -1,16 +1,10 @@
 #pragma once
 
+#include <gsf/solvers/evolution/evolution.h>
 #include <gsf/solvers/evolution/settling.h>
-#include <gsf/solvers/sources/source.h>
 
 namespace gsf
 {
-  /// The fields grew without bound.
-  class UnstableEvolution : public std::runtime_error
-  {
-  public:
-    using std::runtime_error::runtime_error;
-  };
 
   /// Evolve one pack from zero data until each of its modes has settled.
   std::vector<ModeSolution>

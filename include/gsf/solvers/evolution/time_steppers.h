@@ -1,5 +1,6 @@
 #pragma once
 
+#include <gsf/base/lagrange.h>
 #include <gsf/discretization/forcing.h>
 
 // Each stepper calls evaluate(t, update), which has to run Kernel::apply at time t on the state.
@@ -74,7 +75,8 @@ namespace gsf
    * only first-order accurate, and a source that varies in time turns that into an error at the
    * particle. Here both stages are accurate, and they share one time and so one geometry.
    *
-   * The rates before the first step count as zero, which is exact for a source that is ramped up.
+   * The steps may vary in length. The rates before the first one count as zero, which is exact for
+   * a source that is ramped up.
    */
   class AdamsPredictorCorrector
   {
@@ -83,10 +85,10 @@ namespace gsf
     static constexpr double       stability_limit = 1.33;
 
     explicit AdamsPredictorCorrector(State &state)
-      : state(state)
-      , corrected(state.size())
-      , previous(state.size())
+      : previous(state.size())
       , oldest(state.size())
+      , state(state)
+      , corrected(state.size())
     {
     }
 
@@ -94,28 +96,52 @@ namespace gsf
     void
     step(const double t, const double dt, const Evaluate &evaluate)
     {
-      evaluate(t,
-               [u = state.data(), sum = corrected.data(), k1 = previous.data(), k2 = oldest.data(),
-                h = dt / 24](const std::size_t i, const Variables<Pack> &value,
-                             const Variables<Pack> &rate) GSF_INLINE {
-                 internal::for_each_variable([&](const auto v) GSF_INLINE {
-                   const Pack rate_1 = k1[i].*v, rate_2 = k2[i].*v;
-                   u[i].*v   = value.*v + h * (46. * rate.*v - 32. * rate_1 + 10. * rate_2);
-                   sum[i].*v = value.*v + h * (19. * rate.*v - 5. * rate_1 + rate_2);
-                   k2[i].*v  = rate.*v;
-                 });
-               });
+      if (lengths[0] == 0)
+        lengths = {dt, dt};
+      // Two Gauss points integrate the polynomials through the rates exactly.
+      const std::array<double, 3> past{0, -lengths[0], -lengths[0] - lengths[1]};
+      const std::array<double, 4> all{dt, past[0], past[1], past[2]};
+      std::array<double, 4>       p{}, c{};
+      for (const double gauss : {-0.5 / std::numbers::sqrt3, 0.5 / std::numbers::sqrt3})
+        {
+          const auto predictor = lagrange_weights(past, n_past + 1, (0.5 + gauss) * dt);
+          const auto corrector = lagrange_weights(all, n_past + 2, (0.5 + gauss) * dt);
+          for (unsigned int j = 0; j < all.size(); ++j)
+            {
+              p[j] += j > 0 ? dt / 2 * predictor[j - 1] : 0;
+              c[j] += dt / 2 * corrector[j];
+            }
+        }
+
+      evaluate(t, [u = state.data(), sum = corrected.data(), k1 = previous.data(),
+                   k2 = oldest.data(), p, c](const std::size_t i, const Variables<Pack> &value,
+                                             const Variables<Pack> &rate) GSF_INLINE {
+        internal::for_each_variable([&](const auto v) GSF_INLINE {
+          const Pack rate_1 = k1[i].*v, rate_2 = k2[i].*v;
+          u[i].*v   = value.*v + (p[1] * rate.*v + p[2] * rate_1 + p[3] * rate_2);
+          sum[i].*v = value.*v + (c[1] * rate.*v + c[2] * rate_1 + c[3] * rate_2);
+          k2[i].*v  = rate.*v;
+        });
+      });
       previous.swap(oldest);
       evaluate(t + dt, [u = state.data(), sum = corrected.data(),
-                        h = 9 * dt / 24](const std::size_t      i, const Variables<Pack> &,
-                                         const Variables<Pack> &rate) GSF_INLINE {
+                        h = c[0]](const std::size_t      i, const Variables<Pack> &,
+                                  const Variables<Pack> &rate) GSF_INLINE {
         internal::for_each_variable([&](const auto v)
                                       GSF_INLINE { u[i].*v = sum[i].*v + h * rate.*v; });
       });
+      lengths = {dt, lengths[0]};
+      n_past  = std::min(n_past + 1, 2U);
     }
+
+    /// What a step takes from the two before it. Set n_past to zero where the rates have jumped;
+    /// the next two steps then have a lower order, and should be short.
+    State                 previous, oldest;
+    std::array<double, 2> lengths{};
+    unsigned int          n_past = 2;
 
   private:
     State &state;
-    State  corrected, previous, oldest;
+    State  corrected;
   };
 } // namespace gsf

@@ -18,14 +18,13 @@ namespace gsf
    */
   struct ScalingGrid
   {
-    /// The particle, and the variable s in which the evolution steps.
+    /// r_p and dr_p/dtau.
     struct Motion
     {
-      /// r_p, dr_p/dtau and dtau/ds.
-      double radius = 0, velocity = 0, rate = 1;
+      double radius = 0, velocity = 0;
 
       static Motion
-      of(const WorldlinePoint &point, double rate);
+      of(const WorldlinePoint &point);
     };
 
     /// z and dz/dtau.
@@ -69,27 +68,26 @@ namespace gsf
       return inner_radius == 2 && cut == 0;
     }
 
+    double
+    inner_end(const double r_p) const
+    {
+      return cut > 0 ? std::sqrt(std::hypot(square(inner_radius), square(cut * r_p)))
+                     : inner_radius;
+    }
+
     void
     move_edges(const Motion &motion, std::vector<Edge> &edges) const;
 
     /// At @p z inside the particle, where dz/d(unit cell) = @p jacobian and dz/dtau = @p velocity.
-    /// Times are counted in s.
+
     template <typename Number>
     [[gnu::always_inline]] static FluxGeometry<Number>
-    inner_geometry(const Motion &motion,
-                   const Number &z,
-                   const Number &jacobian,
-                   const Number &velocity)
+    inner_geometry(const Number &z, const Number &jacobian, const Number &velocity)
     {
       const Number y = 1. / z, mobility = z / (jacobian * (z + 2.));
       const Number inverse_jacobian = mobility * (1. + 2. * y), area = y * y * jacobian;
-      return {y,
-              -2. * y,
-              mobility,
-              Number{} + motion.rate,
-              motion.rate * velocity * inverse_jacobian,
-              area,
-              area * mobility};
+      return {y,    -2. * y,        mobility, Number{} + 1., velocity * inverse_jacobian,
+              area, area * mobility};
     }
 
     /// The same outside, where the edges keep their rho.
@@ -105,8 +103,8 @@ namespace gsf
       return {y,
               1. - y * y * d,
               r_p * cells * inverse_d / (2. + 4. * y - height * y * y),
-              motion.rate * lapse,
-              motion.rate * motion.velocity * y * cells,
+              lapse,
+              motion.velocity * y * cells,
               jacobian * (inverse * inverse),
               inverse_d};
     }
@@ -134,14 +132,14 @@ namespace gsf
     static double
     advanced_time(double tau);
 
-    /// The constraint damping gamma, per unit of s.
+    /// The constraint damping gamma.
     static double
-    damping(const Motion &motion);
+    damping(double r_p);
 
-    /// An estimate of the largest |eigenvalue| of the operator, per unit of s. The frame turns at
-    /// @p rotation = m dphi_p/ds.
-    double
-    spectral_radius(const Motion &motion, int l, double rotation) const;
+    /// The nodes short of null infinity, with the particle at @p r_p: r, and t less that of the
+    /// particle. On and inside the horizon, t + x stands for t.
+    std::vector<std::array<double, 2>>
+    nodes(double r_p) const;
   };
 
   /// tau = t + 2 ln(r - 2)
