@@ -44,6 +44,11 @@ class Circular(ProgramTest):
         for radius in 6, 10:
             self.check_circular(self.solve(f"Radius={radius}", DIRECT, "Tolerance=1e-9"), 1e-9)
 
+    def test_summary_names_the_solvers_that_ran(self):
+        summary = self.solve("Radius=10", "Modes=0 0; 1 1; 2 2; 4 3", DIRECT)
+        self.assertEqual(summary["solver"], "frequency domain")
+        self.assertEqual(sorted(summary["solvers_used"].values()), [[0, 1], [2, 4]])
+
     def test_tes(self):
         self.check_circular(self.solve("Radius=8", "Source=TES", DIRECT), 1e-6)
 

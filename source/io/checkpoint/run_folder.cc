@@ -97,8 +97,13 @@ namespace gsf
   Report
   report_of(const Solution &solution)
   {
-    return {solution.problem->settings, *solution.problem->worldline, solution.results,
-            solution.failed_check, solution.fine_force};
+    const OrbitProblem &problem = *solution.problem;
+    Report report{problem.settings, *problem.worldline, solution.results, solution.failed_check,
+                  solution.fine_force};
+    for (int l = 0; l < int(solution.results.multipoles.size()); ++l)
+      if (!problem.plan.modes(l).empty())
+        report.solvers[problem.solver_name(l)].push_back(l);
+    return report;
   }
 
   std::vector<ModeSolution>
