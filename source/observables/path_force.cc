@@ -89,6 +89,7 @@ namespace gsf
         const auto change = [&](const unsigned int k) {
           return std::abs(total(series(weights[k])).value - result.value);
         };
+
         result.numerical_error += change(1) + std::max(change(2) / 4, 2 * change(3));
         return result;
       }
@@ -245,6 +246,7 @@ namespace gsf
     for (unsigned int a = 0; a < 3; ++a)
       {
         const SummedForce sum(steered[a], fit, ratio);
+
         sizes[a] = std::max(sum.component.peak(),
                             a == quantity::force_phi
                               ? least_component_share * sizes[quantity::force_r] / passage.closest.r

@@ -99,6 +99,7 @@ namespace gsf::fit
   /// Further elements shrink by this factor out to the wave zone. There 1 - rho is this multiple of
   /// the particle's speed at six digits, and less with each further one.
   GSF_FIT(outer_shrinking, 2.5);
+  GSF_FIT(passing_shrinking, 3.3);
   GSF_FIT(wave_zone_speeds, 1.6);
   GSF_FIT(wave_zone_per_digit, 1.5);
   /// The phase of a burst that an element carries.
@@ -162,8 +163,8 @@ namespace gsf::fit
   GSF_FIT(barrier_zone, 20);
   /// Each level shortens that element by this factor, and so does the force for l <= 4. The weak
   /// waves of the force's high l end it here.
-  GSF_FIT(wave_zone_per_level, 0.8);
-  GSF_FIT(force_wave_zone, 0.7);
+  GSF_FIT(wave_zone_per_level, 0.6);
+  GSF_FIT(force_wave_zone, 0.35);
   GSF_FIT(weak_wave_zone, 0.3);
   /// At a degree that the waves do not need, an element carries up to this many times more of them.
   GSF_FIT(spare_degree_gain, 2.5);

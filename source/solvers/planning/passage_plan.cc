@@ -100,7 +100,7 @@ namespace gsf
         request.wave_zone =
           fit::weak_wave_zone * std::pow(fit::wave_zone_per_level, request.level - 1);
       else if (request.for_force && l <= 4)
-        request.wave_zone *= fit::force_wave_zone;
+        request.wave_zone *= fit::force_wave_zone * std::pow(planner.accuracy / 1e-5, 0.2);
       request.burst_frequency = (mode.m + 2) / (Passage::e_fold * passage.step);
       request.burst_radius    = passage.closest.r;
       if (request.plunges)

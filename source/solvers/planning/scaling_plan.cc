@@ -225,8 +225,9 @@ namespace gsf
                                                 std::pow(fit::wave_zone_per_digit, 6 - digits)
                                             : 1;
       const double ratio     = (1 - edges.back()) / wave_zone,
-                   count     = std::ceil(std::log(ratio) / std::log(fit::outer_shrinking) -
-                                         (request.wave_zone > 0 ? 0.3 : 0));
+                   count     = std::ceil(request.wave_zone > 0
+                                           ? std::log(ratio) / std::log(fit::passing_shrinking) - 0.2
+                                           : std::log(ratio) / std::log(fit::outer_shrinking));
       for (int k = 0; k < count; ++k)
         edges.push_back(1 - (1 - edges.back()) / (request.wave_zone > 0 ? std::pow(ratio, 1 / count)
                                                                         : fit::outer_shrinking));
