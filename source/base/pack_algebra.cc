@@ -10,6 +10,8 @@ namespace gsf
     bool
     is_zero(const Pack &pack)
     {
+      if (pack[0] != 0)
+        return false;
       const auto   differs = pack != Pack{};
       std::int64_t any     = 0;
       for (unsigned int lane = 0; lane < pack_width; ++lane)
@@ -42,14 +44,16 @@ namespace gsf
 
     /// Exchange entry @p k with each mode's entry of @p rows.
     void
-    exchange_rows(Pack *const column, const unsigned int k, const Pack &rows)
+    exchange_rows(Pack *const column, const unsigned int k, Pack rows)
     {
       for (unsigned int lane = 0; lane < pack_width; lane += 2)
         if (const auto i = static_cast<unsigned int>(rows[lane]); i != k)
           {
-            const Complex upper = get_mode(column[k], lane / 2);
-            set_mode(column[k], lane / 2, get_mode(column[i], lane / 2));
-            set_mode(column[i], lane / 2, upper);
+            const auto takes_it = rows == double(i);
+            const Pack upper = column[k], lower = column[i];
+            column[k] = takes_it ? lower : upper;
+            column[i] = takes_it ? upper : lower;
+            rows      = takes_it ? Pack{} + double(k) : rows;
           }
     }
   } // namespace
@@ -74,15 +78,20 @@ namespace gsf
   PackFactors::PackFactors(Matrix<Pack> matrix)
     : factors(std::move(matrix))
   {
-    // Column by column, so that each stays in the cache while all earlier steps act on it.
-    const unsigned int n = factors.n_rows;
+    // A few columns at a time: they stay in the cache while all earlier steps act on them, and
+    // their steps run side by side.
+    constexpr unsigned int width = 8;
+    const unsigned int     n     = factors.n_rows;
     columns.reserve(n);
     for (unsigned int j = 0; j < n; ++j)
       {
+        const unsigned int end = std::min(n, (j / width + 1) * width);
+        for (unsigned int k = j % width == 0 ? 0 : j - 1; k < j; ++k)
+          for (unsigned int later = j; later < end; ++later)
+            eliminate(k, &factors(0, later));
         Pack *const entries = &factors(0, j);
-        for (unsigned int k = 0; k < j; ++k)
-          eliminate(k, entries);
-        Column &column = columns.emplace_back(Column{pivot_rows(factors, j), 0, n});
+        Column     &column  = columns.emplace_back(Column{pivot_rows(factors, j), 0, n});
+        column.exchanges    = !is_zero(column.pivot_rows - double(j));
         exchange_rows(entries, j, column.pivot_rows);
         entries[j] = reciprocal(entries[j]);
         while (column.begin < j && is_zero(entries[column.begin]))
@@ -95,7 +104,7 @@ namespace gsf
   inline void
   PackFactors::eliminate(const unsigned int k, Pack *const column) const
   {
-    if (!is_zero(columns[k].pivot_rows - double(k)))
+    if (columns[k].exchanges)
       exchange_rows(column, k, columns[k].pivot_rows);
     if (is_zero(column[k]))
       return;
@@ -104,19 +113,16 @@ namespace gsf
   }
 
   void
-  PackFactors::solve(Pack *const right) const
+  PackFactors::solve(Pack *const right, const unsigned int n_columns) const
   {
-    for (unsigned int k = 0; k < columns.size(); ++k)
-      eliminate(k, right);
-    for (unsigned int k = columns.size(); k-- > 0;)
-      add_multiple(-right[k], &factors(columns[k].begin, k), right + columns[k].begin,
-                   k - columns[k].begin);
-  }
-
-  void
-  PackFactors::solve(Matrix<Pack> &right) const
-  {
-    for (unsigned int j = 0; j < right.n_columns; ++j)
-      solve(&right(0, j));
+    const unsigned int n   = factors.n_rows;
+    Pack *const        end = right + std::size_t(n) * n_columns;
+    for (unsigned int k = 0; k < n; ++k)
+      for (Pack *column = right; column < end; column += n)
+        eliminate(k, column);
+    for (unsigned int k = n; k-- > 0;)
+      for (Pack *column = right; column < end; column += n)
+        add_multiple(-column[k], &factors(columns[k].begin, k), column + columns[k].begin,
+                     k - columns[k].begin);
   }
 } // namespace gsf

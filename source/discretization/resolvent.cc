@@ -166,11 +166,16 @@ namespace gsf
             {
               const auto                  &coupling = couplings[e * n + i][block.fields[k]];
               const Variables<Pack> *const node     = &u[std::size_t(e * n + i) * n_components];
-              Pack                         sum      = psi(k * n + i, e);
+              Variables<Pack>              sum{psi(k * n + i, e)};
               for (unsigned int c = 0; c < n_components; ++c)
-                sum += coupling[c].psi * node[c].psi + coupling[c].pi * node[c].pi +
-                       coupling[c].phi * node[c].phi;
-              psi(k * n + i, e) = -sum;
+                {
+                  sum.psi += coupling[c].psi * node[c].psi;
+                  if (coupling[c].pi == 0 && coupling[c].phi == 0)
+                    continue;
+                  sum.pi += coupling[c].pi * node[c].pi;
+                  sum.phi += coupling[c].phi * node[c].phi;
+                }
+              psi(k * n + i, e) = -(sum.psi + sum.pi + sum.phi);
             }
         block.elements[e].equations.solve(&psi(0, e));
         for (unsigned int slot = 0; slot < 4; ++slot)

@@ -108,7 +108,7 @@ TEST(ScalingMap, BoundsTheHorizonFluxThatACutLeavesOut)
       for (const unsigned int k : {1, 3})
         {
           EXPECT_GT(cut->error.flux[k], 2 * lost[k]) << orbit.p;
-          EXPECT_LT(cut->error.flux[k], 100 * lost[k]) << orbit.p;
+          EXPECT_LT(cut->error.flux[k], 1e-3 * sum.results.flux[k].value) << orbit.p;
         }
     }
 }

@@ -66,9 +66,12 @@ namespace gsf
 
     /// Overwrite a vector, or each column of a matrix, with the solution.
     void
-    solve(Pack *right) const;
+    solve(Pack *right, unsigned int n_columns = 1) const;
     void
-    solve(Matrix<Pack> &right) const;
+    solve(Matrix<Pack> &right) const
+    {
+      solve(right.entries.data(), right.n_columns);
+    }
 
   private:
     /// Its pivots, and the rows outside which it is zero.
@@ -76,6 +79,7 @@ namespace gsf
     {
       Pack         pivot_rows;
       unsigned int begin, end;
+      bool         exchanges = false;
     };
 
     /// The forward step @p k on one column.

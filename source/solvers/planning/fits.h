@@ -41,6 +41,8 @@ namespace gsf::fit
   GSF_FIT(gain_per_level, 0.2);
   /// Some thirty modes add their transients. This is the share of each in the tolerance.
   GSF_FIT(transient_share, 0.03);
+  /// The few modes with l <= 3 have slow tails, and on the scaling map get this share.
+  GSF_FIT(tail_transient_share, 0.12);
   /// The ramp's width times the gap between the frequencies of the source and of free waves.
   GSF_FIT(circular_ramp, 2.2);
   GSF_FIT(eccentric_ramp, 3.3);
@@ -78,8 +80,9 @@ namespace gsf::fit
   GSF_FIT(degrees_per_digit, 0.9);
   GSF_FIT(least_wave_degree, 2.5);
   /// The quadrupole's horizon flux is a small part of its field. These further degrees grow with ln
-  /// r.
+  /// r. An eccentric orbit has more elements for it, and starts from fewer.
   GSF_FIT(quadrupole_degrees, 2);
+  GSF_FIT(eccentric_quadrupole_degrees, 0);
   GSF_FIT(quadrupole_degrees_per_e_fold, 1.5);
   /// The element beside the particle takes this many e-folds of the field, inside and outside.
   GSF_FIT(inner_decay, 11);
@@ -124,7 +127,7 @@ namespace gsf::fit
   GSF_FIT(log_radius_change, 0.6);
   GSF_FIT(velocity_change, 0.13);
   /// The implicit steps of a circular orbit in the width of its ramp.
-  GSF_FIT(steps_per_ramp_width, 2);
+  GSF_FIT(steps_per_ramp_width, 3);
   /// An implicit step, in units of the time in which the solution changes, at six digits.
   GSF_FIT(implicit_step, 0.06);
 
@@ -179,7 +182,7 @@ namespace gsf::fit
   GSF_FIT(assembler_factor, 6);
   /// One explicit step on the scaling map, and an implicit one that has its factors.
   GSF_FIT(explicit_seconds, 23e-9);
-  GSF_FIT(implicit_seconds, 130e-9);
+  GSF_FIT(implicit_seconds, 330e-9);
   /// The factors of a Resolvent, times the squared number of nodes in an element.
   GSF_FIT(factoring_seconds, 4e-9);
 

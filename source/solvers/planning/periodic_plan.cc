@@ -49,13 +49,17 @@ namespace gsf
     const double       r_min = extent.r_min, start = ingoing_time(0, r_min),
                  period = planner.worldline.period();
 
-    const double factor      = circular       ? fit::slow_ramp_factor
-                               : grid.cut > 0 ? std::min(1., (leader.l + 2) / (fit::quick_ramp_l + 2))
-                                              : 1;
-    schedule.ramp            = planner.ramp(factor * planner.ramp_width(leader, level), level);
-    schedule.n_samples       = sample_count(planner, leader, level);
-    schedule.sample_interval = circular ? schedule.ramp.width / fit::steps_per_ramp_width
-                                        : sampling.length() / schedule.n_samples;
+    const double factor = circular       ? fit::slow_ramp_factor
+                          : grid.cut > 0 ? std::min(1., (leader.l + 2) / (fit::quick_ramp_l + 2))
+                                         : 1;
+    schedule.ramp       = planner.ramp(factor * planner.ramp_width(leader, level), level);
+    schedule.n_samples  = sample_count(planner, leader, level);
+    // What the steps through the ramp leave behind has to fade further in a listed mode, whose
+    // fields are judged.
+    const double steps_per_width =
+      fit::steps_per_ramp_width * (planner.options.modes.empty() ? 1 : 2);
+    schedule.sample_interval =
+      circular ? schedule.ramp.width / steps_per_width : sampling.length() / schedule.n_samples;
 
     if (!circular)
       steps.emplace(grid, request, path, std::array{start, start + period}, true,

@@ -260,8 +260,10 @@ namespace gsf
   {
     const Errors &sizes  = aims.sizes;
     const bool    listed = !options.modes.empty(), circular = worldline.is_circular();
-    const double  share = fit::transient_share * accuracy_at(level);
-    Errors        allowed{};
+    const double  share =
+      (mode.l <= 3 && map == GridMap::scaling ? fit::tail_transient_share : fit::transient_share) *
+      accuracy_at(level);
+    Errors allowed{};
     for (unsigned int q = 0; q < quantity::count; ++q)
       allowed[q] = share * sizes[q];
 

@@ -1,5 +1,6 @@
 #include "solvers/planning/quadratic_plan.h"
 
+#include <gsf/solvers/evolution/evolution.h>
 #include <gsf/solvers/evolution/time_steppers.h>
 
 #include "solvers/planning/fits.h"
@@ -73,6 +74,24 @@ namespace gsf
         }
     }
 
+    /// The least around the orbit.
+    double
+    stable_step(const Planner &planner, const Mode &leader, const Resolution &resolution)
+    {
+      Resolution bare{resolution.grid};
+      bare.damping = resolution.damping;
+      const std::vector<Mode> modes(modes_per_pack, leader);
+      const MeshTables        mesh(bare.grid);
+      const Worldline        &worldline = planner.worldline;
+      const PunctureTables    none(worldline);
+      const auto              evolution = make_evolution({modes, worldline, none, bare, mesh});
+      double                  step      = std::numeric_limits<double>::infinity();
+      for (int k = 0; k < (worldline.is_circular() ? 1 : 6); ++k)
+        step = std::min(
+          step, evolution->stable_step(worldline.at(worldline.time_at_anomaly(k * pi / 3))));
+      return step;
+    }
+
     void
     choose_times(const Planner &planner, const Mode &mode, const int level, Resolution &r)
     {
@@ -87,13 +106,11 @@ namespace gsf
 
       // Stability limits the step long before accuracy does. It shrinks as the degree grows, so the
       // levels differ in it too.
-      double dt =
-        (circular ? RungeKutta::stability_limit : AdamsPredictorCorrector::stability_limit) /
-        spectral_radius(r.grid, extent, mode, r.damping);
+      const double dt = by_user && s.time_step ? *s.time_step : stable_step(planner, mode, r);
       std::optional<double> end_time;
       if (by_user)
         {
-          dt                = s.time_step.value_or(dt);
+
           end_time          = s.end_time_by_l.contains(l) ? s.end_time_by_l.at(l) : s.end_time;
           r.relaxation_rate = s.relaxation_rate;
           r.relaxation_time = s.relaxation_rate > 0 ? s.relaxation_time : 0;

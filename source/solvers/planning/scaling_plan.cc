@@ -88,7 +88,9 @@ namespace gsf
       if (!grid.ends_on_the_horizon())
         return 0;
       if (l == 2)
-        return int(fit::quadrupole_degrees +
+        return int((request.wave_accuracy == 0 && request.r_max > request.r_min
+                      ? fit::eccentric_quadrupole_degrees
+                      : fit::quadrupole_degrees) +
                    std::max(0., fit::quadrupole_degrees_per_e_fold * std::log(radius / 10)));
       return grid.inner_edges.empty() && request.wave_accuracy == 0 ? std::max(0, 9 - 2 * l)
              : l == 3                                               ? 1

@@ -72,9 +72,10 @@ namespace gsf
     const double count = grid.layout().n_nodes() * field_count(parity);
     explicit_step =
       fit::explicit_seconds * count * (form == OperatorForm::assembled ? fit::assembler_factor : 1);
-    implicit_step = fit::implicit_seconds * count + explicit_step;
-    factors       = fit::factoring_seconds * count * square(grid.degree + 1.) *
-              (parity == Parity::even ? 1 : 0.5);
+    // The blocks of the odd fields are half as large.
+    const double blocks = parity == Parity::even ? count : count / 2;
+    implicit_step       = fit::implicit_seconds * blocks + explicit_step;
+    factors             = fit::factoring_seconds * blocks * square(grid.degree + 1.);
   }
 
   double

@@ -63,7 +63,7 @@ namespace gsf
     virtual ~Evolution() = default;
 
     /// The longest stable step of advance_to() with the particle held at @p point. It is measured
-    /// on the operator itself, at the cost of some fifty steps, and has a small margin.
+    /// on the operator itself, at the cost of some eighty steps, and has a small margin.
     virtual double
     stable_step(const WorldlinePoint &point) = 0;
 
@@ -71,10 +71,10 @@ namespace gsf
     virtual void
     advance_to(double time, const Trajectory &trajectory) = 0;
 
-    /// One implicit step, on the scaling map only. It is stable at any length, and costs some
-    /// twenty explicit steps, or five on a circular orbit. It looks ahead to the end of the next
-    /// step. A run of them should start at the length of an explicit step, and none should be more
-    /// than 1.3 times as long as the last.
+    /// One implicit step, on the scaling map only. It is stable at any length, and costs some fifty
+    /// explicit steps, or a third of that on a circular orbit. It looks ahead to the end of the
+    /// next step. A run of them should start at the length of an explicit step, and none should be
+    /// more than 1.3 times as long as the last.
     virtual void
     leap_to(double time, double next_time, const Trajectory &trajectory) = 0;
 
