@@ -5,6 +5,9 @@ import argparse
 import heapq
 import itertools
 import os
+import random
+import re
+import subprocess
 import tempfile
 from pathlib import Path
 from typing import Sequence
@@ -13,6 +16,18 @@ from gsf_results import ROOT, Cost, find_solver, measure, run, timing
 
 CIRCULAR = ROOT / "prm" / "circular_r10.prm"
 DIRECT = "Solver=frequency domain"
+
+
+def flyby(v: float, b: float) -> tuple[str, str]:
+    return f"Speed at infinity={v}", f"Impact parameter={b}"
+
+
+ORBITS = [("List=10 0",), ("List=10 0", "Source=TES"), ("List=4 0",),
+          *((f"List={orbit}", "Tolerance=1e-5") for orbit in ("7 0.2", "10 0.5", "10 0.8")),
+          (*flyby(0.35, 20), "Tolerance=1e-5"), (*flyby(0.5, 12), "Tolerance=1e-5"),
+          (*flyby(0.5, 100), "Tolerance=1e-4"), (*flyby(0.8, 9000), "Tolerance=1e-4")]
+EXAMPLES = ("circular_r10", "circular_r10_precise", "eccentric_p7_e0.2", "eccentric_p10_e0.5",
+            "eccentric_p10_e0.8", "scatter", "plunge", "sweep", "inspiral")
 
 
 def cost_of(prm: Path, *keys: str, launcher: Sequence[str] = (), tries: int = 2) -> Cost:
@@ -29,25 +44,22 @@ def start_up(launcher: Sequence[str] = ()) -> Cost:
 
 
 def show(name: str, cost: Cost) -> None:
-    print(f"{name:46} {cost.wall_seconds:6.2f} s wall {cost.cpu_seconds:7.2f} s CPU "
+    print(f"{name:64} {cost.wall_seconds:6.2f} s wall {cost.cpu_seconds:7.2f} s CPU "
           f"{cost.peak_megabytes:5.0f} MB", flush=True)
 
 
 def jobs() -> None:
     show("start-up", start_up())
-    show("r0 = 10, time domain, 1e-6", cost_of(CIRCULAR))
-    show("r0 = 10, frequency domain, l <= 30, 1e-6", cost_of(CIRCULAR, DIRECT, "Maximum l=30"))
-    show("r0 = 10, frequency domain, 1e-9", cost_of(CIRCULAR, DIRECT, "Tolerance=1e-9"))
-    for p, e in (7, 0.2), (10, 0.5), (10, 0.8):
-        show(f"({p}, {e}), 1e-5",
-             cost_of(CIRCULAR, "Radius=", f"List={p} {e}", "Tolerance=1e-5", tries=1))
+    show("frequency domain, 1e-9", cost_of(CIRCULAR, DIRECT, "Threads=1", "Tolerance=1e-9"))
+    for keys in ORBITS:
+        show(", ".join(keys), cost_of(CIRCULAR, "Radius=", "Threads=1", *keys, tries=1))
 
 
 def parallel() -> None:
     os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 
     def seconds(threads: int, launcher: Sequence[str] = ()) -> float:
-        keys = f"Threads={threads}", "Tolerance=1e-7"
+        keys = f"Threads={threads}", "Radius=", "List=7 0.2", "Tolerance=1e-5"
         cost = cost_of(CIRCULAR, *keys, launcher=launcher, tries=1)
         return cost.wall_seconds - start_up(launcher).wall_seconds
 
@@ -71,18 +83,50 @@ def growth() -> None:
               f"{after.peak_megabytes / before.peak_megabytes:.2f} times the memory")
 
 
-def against(other: str) -> None:
+def compare(other: str, name: str, prm: Path, *keys: str) -> None:
     """CPU time on one thread, beside that of another build's program."""
-    ours = find_solver()
-    for keys in (("List=7 0.2", "Tolerance=1e-5"), ("List=10 0.5", "Tolerance=1e-5"),
-                 ("List=10 0.8", "Tolerance=1e-5"), ("List=4 0", "Tolerance=1e-6"),
-                 ("List=10 0",), ("List=10 0", DIRECT), ("List=10 0", "Source=TES")):
-        seconds = []
-        for program in other, ours:
-            os.environ["GSF_SOLVER"] = program
-            seconds.append(cost_of(CIRCULAR, "Radius=", "Threads=1", *keys, tries=1).cpu_seconds)
-        print(f"{', '.join(keys):46} {seconds[0]:7.1f} s against our {seconds[1]:6.2f} s: "
-              f"{seconds[0] / seconds[1]:.1f} times", flush=True)
+    ours, seconds = find_solver(), []
+    for program in other, ours:
+        os.environ["GSF_SOLVER"] = program
+        first = cost_of(prm, "Threads=1", *keys, tries=1).cpu_seconds
+        # A short run is easily disturbed.
+        seconds.append(first if first > 3 else
+                       min(first, cost_of(prm, "Threads=1", *keys).cpu_seconds))
+    print(f"{name:64} {seconds[0]:7.2f} s against our {seconds[1]:6.2f} s: "
+          f"{seconds[0] / seconds[1]:.2f} times", flush=True)
+
+
+def against(other: str, only: str) -> None:
+    cases = [(", ".join(keys), CIRCULAR, "Radius=", *keys) for keys in ORBITS]
+    examples = [(f"prm/{name}.prm", ROOT / "prm" / f"{name}.prm") for name in EXAMPLES]
+    for name, prm, *keys in [*cases, *examples]:
+        if re.search(only, str(name)):
+            compare(other, str(name), Path(str(prm)), *map(str, keys))
+
+
+def seeded_orbit(index: int) -> tuple[str, ...]:
+    """Circular, eccentric, scattering and plunging orbits by turns."""
+    uniform = random.Random(index).uniform
+    e, v, tolerance = uniform(0.05, 0.8), uniform(0.05, 0.7), f"Tolerance=1e-{3 + index % 3}"
+    return [(f"Radius={4.5 * 200 ** uniform(0, 1):.4g}", f"Tolerance=1e-{5 + index % 3}"),
+            (f"List={6.2 + 2 * e + 40 * uniform(0, 1) ** 2:.4g} {e:.2f}", tolerance),
+            (*flyby(round(v, 2), round((4 / v + 3) * 10 ** uniform(0, 1), 1)), tolerance),
+            (f"Energy={1 + uniform(0, 0.2):.3f}", f"Angular momentum={uniform(0, 3.5):.2f}",
+             "Tolerance=1e-3")][index % 4]
+
+
+def prices() -> None:
+    """What --dry-run expects, against the whole run."""
+    units = {"ms": 1e-3, "s": 1, "min": 60, "h": 3600}
+    for index in range(20):
+        keys = "Radius=", "Threads=1", *seeded_orbit(index)
+        keys = keys[1:] if keys[2].startswith("Radius") else keys
+        text = subprocess.run([find_solver(), CIRCULAR, "--dry-run", *(f"--set={k}" for k in keys)],
+                              capture_output=True, text=True, check=True).stdout
+        (number, unit), = re.findall(r"Expected time: about ([\d.]+) (\w+)", text)
+        expected, seconds = float(number) * units[unit], cost_of(CIRCULAR, *keys, tries=1)
+        print(f"{', '.join(seeded_orbit(index)):64} {seconds.cpu_seconds:6.2f} s, "
+              f"{seconds.cpu_seconds / expected:.2f} times the expected", flush=True)
 
 
 def pack_seconds(folder: Path) -> list[float]:
@@ -109,12 +153,13 @@ def model(folders: Sequence[Path], n_orbits: int) -> None:
 
 
 def main() -> None:
-    measurements = {"jobs": jobs, "parallel": parallel, "growth": growth}
+    measurements = {"jobs": jobs, "parallel": parallel, "growth": growth, "prices": prices}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=[*measurements, "model", "against"])
     parser.add_argument("path", type=Path, nargs="?",
                         help="for model: a finished run or sweep; for against: another gsf_solver")
     parser.add_argument("--orbits", type=int, help="for model: repeat the orbits up to this many")
+    parser.add_argument("--only", default="", help="for against: the rows that match this pattern")
     arguments = parser.parse_args()
     path = arguments.path
     if arguments.what in measurements:
@@ -122,7 +167,7 @@ def main() -> None:
     elif arguments.what == "against":
         if not (path and path.is_file()):
             parser.error("against needs the path of another gsf_solver")
-        against(str(path.resolve()))
+        against(str(path.resolve()), arguments.only)
     elif path and (files := [*path.glob("timing.tsv"), *sorted(path.glob("*/timing.tsv"))]):
         model([file.parent for file in files], arguments.orbits or len(files))
     else:

@@ -137,8 +137,11 @@ namespace gsf
             list.back().modes.push_back(mode);
           }
 
+    // Planning and settling add to the steps, and each mode is measured and written.
+    constexpr double overhead = 1.25, seconds_per_mode = 5e-4;
     for (Task &task : list)
-      task.cost = solver.cost(task.modes, level);
+      task.cost =
+        overhead * solver.cost(task.modes, level) + seconds_per_mode * double(task.modes.size());
     return list;
   }
 

@@ -80,10 +80,10 @@ namespace gsf::fit
   GSF_FIT(degrees_per_digit, 0.9);
   GSF_FIT(least_wave_degree, 2.5);
   /// The quadrupole's horizon flux is a small part of its field. These further degrees grow with ln
-  /// r. An eccentric orbit has more elements for it, and starts from fewer.
+  /// r. An eccentric orbit needs none within the strong field, and gains them at the last rate.
   GSF_FIT(quadrupole_degrees, 2);
-  GSF_FIT(eccentric_quadrupole_degrees, 0);
   GSF_FIT(quadrupole_degrees_per_e_fold, 1.5);
+  GSF_FIT(eccentric_degrees_per_e_fold, 3.5);
   /// The element beside the particle takes this many e-folds of the field, inside and outside.
   GSF_FIT(inner_decay, 11);
   GSF_FIT(outer_decay, 9);

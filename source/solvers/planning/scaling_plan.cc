@@ -88,10 +88,16 @@ namespace gsf
       if (!grid.ends_on_the_horizon())
         return 0;
       if (l == 2)
-        return int((request.wave_accuracy == 0 && request.r_max > request.r_min
-                      ? fit::eccentric_quadrupole_degrees
-                      : fit::quadrupole_degrees) +
-                   std::max(0., fit::quadrupole_degrees_per_e_fold * std::log(radius / 10)));
+        {
+          const double degrees =
+            fit::quadrupole_degrees +
+            std::max(0., fit::quadrupole_degrees_per_e_fold * std::log(radius / 10));
+          const bool is_eccentric = request.wave_accuracy == 0 && request.r_max > request.r_min;
+          return int(is_eccentric ? std::clamp(fit::eccentric_degrees_per_e_fold *
+                                                 std::log(radius / fit::strong_field_radius),
+                                               0., degrees)
+                                  : degrees);
+        }
       return grid.inner_edges.empty() && request.wave_accuracy == 0 ? std::max(0, 9 - 2 * l)
              : l == 3                                               ? 1
                                                                     : 0;

@@ -109,7 +109,9 @@ namespace gsf
     // Stability limits an explicit step before accuracy does, but for the force at tight
     // tolerances.
     steps                     = stable_steps(grid, request.mode, points);
-    const double     accurate = std::pow(fit::step_share * request.accuracy_at_level() /
+    const double     share    = fit::step_share * std::min(8., fit::amplification(largest_l) /
+                                                                 fit::amplification(request.mode.l));
+    const double     accurate = std::pow(share * request.accuracy_at_level() /
                                            (fit::step_error * std::pow(request.recession, 3) + 1e-300),
                                          0.25);
     const StepPrices prices(grid, Parity::even, OperatorForm::kernel);
