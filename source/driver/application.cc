@@ -1,6 +1,6 @@
 #include "parallel/attempt.h"
+#include "parallel/machine.h"
 
-#include <gsf/base/lapack.h>
 #include <gsf/driver/application.h>
 #include <gsf/driver/command_line.h>
 #include <gsf/driver/progress.h>
@@ -135,7 +135,7 @@ namespace gsf
   int
   run_application(int argc, char **argv)
   {
-    lapack::use_one_thread();
+    stop_blas_threads();
     start_hdf5();
     // A lone process has no use for MPI, which takes long to start.
     const bool starts_mpi = has_mpi_launcher() && !mpi_is_running();

@@ -1,3 +1,4 @@
+#include <gsf/base/lagrange.h>
 #include <gsf/engine/invariants.h>
 #include <gsf/observables/ledger.h>
 
@@ -20,20 +21,6 @@ namespace gsf
     constexpr double radius_step = 0.025;
 
     constexpr int first_l_max = 15, l_max_step = 4, last_l_max = 31;
-
-    /// The weights of Lagrange's polynomial through the first @p n nodes, at @p x.
-    std::vector<double>
-    lagrange_weights(const std::vector<double> &nodes, const unsigned int n, const double x)
-    {
-      std::vector<double> weights(nodes.size());
-      for (unsigned int i = 0; i < n; ++i)
-        {
-          weights[i] = 1;
-          for (unsigned int j = 0; j < n; ++j)
-            weights[i] *= i == j ? 1 : (x - nodes[j]) / (nodes[i] - nodes[j]);
-        }
-      return weights;
-    }
 
     /**
      * rho but for terms in e^2. With F^r = F0 + e F1 cos chi and r^2 F^phi = e G sin chi,
@@ -148,8 +135,7 @@ namespace gsf
         });
 
         // The change with the last e holds a tenth of the result's rounding. In the monopole it is
-        // far
-        // larger, and counts as what it is.
+        // far larger, and counts as what it is.
         constexpr double noise_factor = 20;
         for (ModeSeries &one : series)
           {

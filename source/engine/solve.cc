@@ -238,7 +238,6 @@ namespace gsf
   void
   solve_sweep(const Settings &settings, const SolveHooks &hooks)
   {
-    const SerialBlas serial_blas;
     // A library may be missing on one node only.
     Ranks(hooks.all_ranks).together([&] { load_plugins(settings); });
 

@@ -6,7 +6,6 @@
 #include <array>
 #include <chrono>
 #include <experimental/simd>
-#include <mutex>
 
 namespace gsf
 {
@@ -41,23 +40,6 @@ namespace gsf
       entry = reduce(values[0]) / double(n * Pack::size());
       return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     }
-
-    /// Returns the count before; does nothing with another BLAS.
-    int
-    exchange_blas_threads(const int count)
-    {
-      void *const get = dlsym(RTLD_DEFAULT, "openblas_get_num_threads");
-      void *const set = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
-      if (get == nullptr || set == nullptr)
-        return count;
-      const int before = reinterpret_cast<int (*)()>(get)();
-      if (before != count)
-        reinterpret_cast<void (*)(int)>(set)(count);
-      return before;
-    }
-
-    std::mutex blas_mutex;
-    int        n_blas_users = 0, callers_blas_threads = 1;
   } // namespace
 
   double
@@ -70,17 +52,13 @@ namespace gsf
     return slowness;
   }
 
-  SerialBlas::SerialBlas()
+  void
+  stop_blas_threads()
   {
-    const std::scoped_lock lock(blas_mutex);
-    if (n_blas_users++ == 0)
-      callers_blas_threads = exchange_blas_threads(1);
-  }
-
-  SerialBlas::~SerialBlas()
-  {
-    const std::scoped_lock lock(blas_mutex);
-    if (--n_blas_users == 0)
-      exchange_blas_threads(callers_blas_threads);
+    if (void *const symbol = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
+      reinterpret_cast<void (*)(int)>(symbol)(1);
+    // Its threads have started already, one for each core, and would spin for a while.
+    if (void *const symbol = dlsym(RTLD_DEFAULT, "blas_thread_shutdown_"))
+      reinterpret_cast<int (*)()>(symbol)();
   }
 } // namespace gsf

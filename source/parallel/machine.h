@@ -7,12 +7,7 @@ namespace gsf
   double
   machine_slowness();
 
-  /// Keeps OpenBLAS from adding threads to ours, and gives the caller's setting back afterwards.
-  class SerialBlas
-  {
-  public:
-    SerialBlas();
-    SerialBlas(const SerialBlas &) = delete;
-    ~SerialBlas();
-  };
+  /// deal.II loads OpenBLAS, whose threads would take the cores from ours.
+  void
+  stop_blas_threads();
 } // namespace gsf

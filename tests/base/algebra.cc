@@ -1,7 +1,7 @@
 #include <gsf/base/dense.h>
 #include <gsf/base/fourier.h>
-#include <gsf/base/lapack.h>
 #include <gsf/base/pack_algebra.h>
+#include <gsf/compat/lapack.h>
 
 #include <gtest/gtest.h>
 

@@ -4,7 +4,7 @@
 #include "parallel/task_farm.h"
 
 #include <gsf/compat/mode_store.h>
-#include <gsf/compat/orbit_run.h>
+#include <gsf/compat/scheduler.h>
 #include <gsf/driver/progress.h>
 #include <gsf/io/checkpoint/mode_archive.h>
 #include <gsf/io/checkpoint/run_folder.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gsf/engine/orbit_problem.h>
+#include <gsf/jobs/orbit_result.h>
 
 namespace gsf
 {
@@ -49,4 +49,9 @@ namespace gsf
     class Implementation;
     std::unique_ptr<Implementation> implementation;
   };
+
+  /// Solve one orbit, refining until the tolerance is met or out of reach, and write its files. For
+  /// rank 0.
+  Results
+  run_orbit(const OrbitProblem &problem, Scheduler &scheduler);
 } // namespace gsf

@@ -1,7 +1,5 @@
 #include "io/hdf5/hdf5_arrays.h"
 
-#include "io/hdf5/hdf5_handle.h"
-
 #include <algorithm>
 #include <cmath>
 
@@ -65,47 +63,38 @@ namespace gsf
   }
 
   Hdf5Column::Hdf5Column(const Hdf5Group &group, const std::string &name, const std::size_t length)
-    : id(create_dataset(group, name, {length}, Handle(untimed_properties(H5P_DATASET_CREATE))))
+    : data(create_dataset(group, name, {length}, Handle(untimed_properties(H5P_DATASET_CREATE))))
   {
-  }
-
-  Hdf5Column::~Hdf5Column()
-  {
-    H5Idec_ref(id);
   }
 
   void
   Hdf5Column::append(const std::vector<double> &values)
   {
     const hsize_t first = n_written, count = values.size();
-    const Handle  in_file(H5Dget_space(id)), in_memory(H5Screate_simple(1, &count, nullptr));
+    const Handle  in_file(H5Dget_space(data.id)), in_memory(H5Screate_simple(1, &count, nullptr));
     checked(H5Sselect_hyperslab(in_file.id, H5S_SELECT_SET, &first, nullptr, &count, nullptr));
-    checked(H5Dwrite(id, H5T_NATIVE_DOUBLE, in_memory.id, in_file.id, H5P_DEFAULT, values.data()));
-    checked(H5Dflush(id));
+    checked(
+      H5Dwrite(data.id, H5T_NATIVE_DOUBLE, in_memory.id, in_file.id, H5P_DEFAULT, values.data()));
+    checked(H5Dflush(data.id));
     n_written += count;
   }
 
   Hdf5Reader::Hdf5Reader(const std::filesystem::path &file)
-    : id(open_file(file))
+    : root(open_file(file))
   {
-  }
-
-  Hdf5Reader::~Hdf5Reader()
-  {
-    H5Idec_ref(id);
   }
 
   bool
   Hdf5Reader::has(const std::string &name) const
   {
-    return H5Lexists(id, name.c_str(), H5P_DEFAULT) > 0;
+    return H5Lexists(root.id, name.c_str(), H5P_DEFAULT) > 0;
   }
 
   double
   Hdf5Reader::attribute(const std::string &group, const std::string &name) const
   {
     const Handle attribute(
-      found(H5Aopen_by_name(id, group.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT), name));
+      found(H5Aopen_by_name(root.id, group.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT), name));
     const Handle space(found(H5Aget_space(attribute.id), name));
     double       value     = 0;
     const bool   is_number = H5Sget_simple_extent_npoints(space.id) == 1 &&
@@ -117,7 +106,7 @@ namespace gsf
   Hdf5Array
   Hdf5Reader::array(const std::string &name, const std::size_t rank) const
   {
-    const Handle data(found(H5Dopen2(id, name.c_str(), H5P_DEFAULT), name));
+    const Handle data(found(H5Dopen2(root.id, name.c_str(), H5P_DEFAULT), name));
     const Handle space(found(H5Dget_space(data.id), name));
     const auto   count = H5Sget_simple_extent_npoints(space.id);
     if (H5Sget_simple_extent_ndims(space.id) != int(rank) || count <= 0 ||

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <gsf/io/hdf5/hdf5.h>
+#include "io/hdf5/hdf5_handle.h"
 
-#include <optional>
+#include <gsf/io/hdf5/hdf5.h>
 
 namespace gsf
 {
@@ -22,15 +22,13 @@ namespace gsf
   {
   public:
     Hdf5Column(const Hdf5Group &group, const std::string &name, std::size_t length);
-    Hdf5Column(const Hdf5Column &) = delete;
-    ~Hdf5Column();
 
     void
     append(const std::vector<double> &values);
 
   private:
-    std::int64_t id;
-    std::size_t  n_written = 0;
+    const hdf5::Handle data;
+    std::size_t        n_written = 0;
   };
 
   /// A file open for reading. What is missing, damaged or not finite throws std::invalid_argument.
@@ -38,8 +36,6 @@ namespace gsf
   {
   public:
     explicit Hdf5Reader(const std::filesystem::path &file);
-    Hdf5Reader(const Hdf5Reader &) = delete;
-    ~Hdf5Reader();
 
     bool
     has(const std::string &name) const;
@@ -53,6 +49,6 @@ namespace gsf
 
   private:
     const std::unique_lock<std::recursive_mutex> lock = lock_hdf5();
-    std::int64_t                                 id;
+    const hdf5::Handle                           root;
   };
 } // namespace gsf

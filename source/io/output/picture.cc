@@ -39,15 +39,9 @@ namespace gsf
       void
       write_piece(const DataOutBase::VtkFlags &flags, std::ostream &out) const
       {
+        const std::vector<std::string> names(PlaneMetric::names.begin(), PlaneMetric::names.end());
         if (!patches.empty())
-          DataOutBase::write_vtu_main(patches, names(), {}, flags, out);
-      }
-
-    private:
-      static std::vector<std::string>
-      names()
-      {
-        return {PlaneMetric::names.begin(), PlaneMetric::names.end()};
+          DataOutBase::write_vtu_main(patches, names, {}, flags, out);
       }
     };
 

@@ -1,37 +1,10 @@
+#include <gsf/base/fourier.h>
 #include <gsf/physics/orbits/sampling.h>
 
 #include "base/antiderivative.h"
 
 namespace gsf
 {
-  namespace
-  {
-    /// The same path, with the variable of the samples in the place of t.
-    class InAnomaly : public Worldline
-    {
-    public:
-      explicit InAnomaly(const Sampling &sampling)
-        : sampling(sampling)
-      {
-      }
-
-      WorldlinePoint
-      at(const double fraction) const override
-      {
-        return sampling.worldline.at(sampling.time(fraction));
-      }
-
-      double
-      period() const override
-      {
-        return 1;
-      }
-
-    private:
-      const Sampling &sampling;
-    };
-  } // namespace
-
   Sampling::Sampling(const Worldline &worldline, const Kind kind)
     : worldline(worldline)
     , kind(kind == anomaly && !worldline.is_circular() ? anomaly : equal_times)
@@ -83,7 +56,22 @@ namespace gsf
   unsigned int
   Sampling::resolving_count(const double accuracy) const
   {
-    return clock ? InAnomaly(*this).resolving_sample_count(accuracy)
-                 : worldline.resolving_sample_count(accuracy);
+    constexpr unsigned int largest_sample_count = 16384;
+    if (worldline.is_circular())
+      return 1;
+    for (unsigned int n = 16; n <= largest_sample_count; n = n % 3 == 0 ? n / 3 * 4 : n / 2 * 3)
+      {
+        // As sharp at periastron as the force is.
+        std::vector<Complex> signal(n);
+        for (unsigned int j = 0; j < n; ++j)
+          signal[j] = std::pow(worldline.at(time(double(j) / n)).r, -3);
+        const auto amplitudes = fourier_amplitudes(signal);
+        if (std::abs(amplitudes[n / 2]) + std::abs(amplitudes[n / 2 - 1]) <
+            accuracy * signal[0].real())
+          return n;
+      }
+    throw InputError("This orbit needs more than the limit of " +
+                     std::to_string(largest_sample_count) +
+                     " samples per period: it is too eccentric for this tolerance.");
   }
 } // namespace gsf

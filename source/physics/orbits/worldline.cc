@@ -1,13 +1,11 @@
-#include <gsf/base/fourier.h>
 #include <gsf/physics/orbits/geodesic.h>
-#include <gsf/physics/orbits/worldline.h>
+#include <gsf/physics/orbits/sampling.h>
 
 namespace gsf
 {
   namespace
   {
-    constexpr double       largest_semi_latus_rectum = 1e4, largest_eccentricity = 0.95;
-    constexpr unsigned int largest_sample_count = 16384;
+    constexpr double largest_semi_latus_rectum = 1e4, largest_eccentricity = 0.95;
 
     void
     check_orbit(const double p, const double e)
@@ -61,22 +59,7 @@ namespace gsf
   unsigned int
   Worldline::resolving_sample_count(const double accuracy) const
   {
-    if (is_circular())
-      return 1;
-    for (unsigned int n = 16; n <= largest_sample_count; n = n % 3 == 0 ? n / 3 * 4 : n / 2 * 3)
-      {
-        // As sharp at periastron as the force is.
-        std::vector<Complex> signal;
-        for (const WorldlinePoint &point : sample(n))
-          signal.emplace_back(std::pow(point.r, -3));
-        const auto amplitudes = fourier_amplitudes(signal);
-        if (std::abs(amplitudes[n / 2]) + std::abs(amplitudes[n / 2 - 1]) <
-            accuracy * signal[0].real())
-          return n;
-      }
-    throw InputError("This orbit needs more than the limit of " +
-                     std::to_string(largest_sample_count) +
-                     " samples per period: it is too eccentric for this tolerance.");
+    return Sampling(*this, Sampling::equal_times).resolving_count(accuracy);
   }
 
   struct GeodesicWorldline::Implementation : Geodesic<double>
