@@ -60,6 +60,16 @@ namespace
   }
 } // namespace
 
+TEST(Difference, KeepsANaNOfAnyField)
+{
+  for (unsigned int i = 0; i < n_fields; ++i)
+    {
+      FieldValues broken{};
+      broken[i] = std::nan("");
+      EXPECT_TRUE(std::isnan(difference(broken, FieldValues{}))) << i;
+    }
+}
+
 TEST(DoubleDouble, KeepsThirtyDigits)
 {
   for (const double x : {1e-3, 0.7, 3., 41.5})
@@ -187,8 +197,8 @@ TEST(HarmonicSum, IsContinuousAndInGaugeAndItsLevelsBoundItsError)
         {
           const FieldState &hbar = levels[1].steady[j].at_particle;
           EXPECT_LT(lorenz_violation(mode.l, orbit.at(request.times[j]).r, hbar), 1e-9);
-          estimate = std::max(estimate, difference(hbar, levels[0].steady[j].at_particle));
-          error    = std::max(error, difference(hbar, levels[2].steady[j].at_particle));
+          estimate = larger(estimate, difference(hbar, levels[0].steady[j].at_particle));
+          error    = larger(error, difference(hbar, levels[2].steady[j].at_particle));
         }
       EXPECT_LT(error, estimate + 1e-12) << mode.name();
       EXPECT_LT(estimate, 1e-6) << mode.name();

@@ -2,9 +2,10 @@
 #include "jobs/cross_checks.h"
 #include "observables/eccentricity_rate.h"
 #include "observables/spin_precession.h"
-#include <gsf/solvers/planning/planner.h>
 
+#include <gsf/base/larger.h>
 #include <gsf/observables/mode_sum.h>
+#include <gsf/solvers/planning/planner.h>
 
 #include <algorithm>
 
@@ -112,8 +113,8 @@ namespace gsf
                    ? observer.observe_puncture(solution.mode)
                    : Contribution(observer.phase_points.size());
     for (const Sample &sample : solution.steady)
-      m.peak_amplitudes = {std::max(m.peak_amplitudes[0], std::abs(sample.strain)),
-                           std::max(m.peak_amplitudes[1], std::abs(sample.horizon))};
+      m.peak_amplitudes = {larger(m.peak_amplitudes[0], std::abs(sample.strain)),
+                           larger(m.peak_amplitudes[1], std::abs(sample.horizon))};
     if (wants_spin_precession)
       {
         const Puncture &puncture = observer.punctures.sample(1)[0];
@@ -228,9 +229,9 @@ namespace gsf
                                result.error.flux);
         const Errors &left = problem.plan.manual ? coarse.transient : fine.transient;
         result.field_error =
-          std::max(result.field_error, relative_difference(fine.first_sample.at_particle.value,
-                                                           coarse.first_sample.at_particle.value) +
-                                         left[quantity::fields]);
+          larger(result.field_error, relative_difference(fine.first_sample.at_particle.value,
+                                                         coarse.first_sample.at_particle.value) +
+                                       left[quantity::fields]);
       }
 
     const Errors left = transient(l, level);
@@ -291,7 +292,7 @@ namespace gsf
     for (const Mode &mode : results.modes)
       {
         const double violation  = at(mode, levels[mode.l]).gauge_violation;
-        results.gauge_violation = std::max(results.gauge_violation, violation);
+        results.gauge_violation = larger(results.gauge_violation, violation);
         if (failed_check.empty())
           failed_check = check_lorenz_conditions(
             mode, violation, std::max(stated_error, results.multipoles[mode.l].field_error));

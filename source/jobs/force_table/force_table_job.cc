@@ -1,8 +1,8 @@
-
 #include "base/byte_stream.h"
 #include "inspiral/table_fit.h"
 #include "io/table_json.h"
 
+#include <gsf/base/larger.h>
 #include <gsf/io/checkpoint/run_folder.h>
 #include <gsf/io/files.h>
 #include <gsf/io/input/key_parsers.h>
@@ -217,7 +217,7 @@ namespace gsf
         if (!sample)
           throw std::runtime_error("A solved orbit has gone from " + settings.directory.string() +
                                       ".");
-        solver_error = std::max(solver_error, sample->relative_error);
+        solver_error = larger(solver_error, sample->relative_error);
         return std::move(*sample);
       };
       std::vector<OrbitSample> nodes;

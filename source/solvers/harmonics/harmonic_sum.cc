@@ -1,5 +1,6 @@
 #include <gsf/base/dense.h>
 #include <gsf/base/exceptions.h>
+#include <gsf/base/larger.h>
 #include <gsf/physics/fields/field_equations.h>
 
 #include <algorithm>
@@ -121,8 +122,7 @@ namespace gsf
                                         : k % size == size - 2           ? harmonic_output::horizon
                                         : k % size == size - 1           ? harmonic_output::infinity
                                                                : harmonic_output::particle;
-            const double       gap    = magnitude(a.values[k] - b.values[k]).high;
-            sizes[output]             = gap <= sizes[output] ? sizes[output] : gap;
+            sizes[output] = larger(sizes[output], magnitude(a.values[k] - b.values[k]).high);
           }
         return sizes;
       }
