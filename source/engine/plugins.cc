@@ -1,15 +1,35 @@
+#include "engine/plugins.h"
+
 #include <gsf/engine/solve.h>
 
 #include <dlfcn.h>
 #include <link.h>
 
+#include <algorithm>
 #include <fstream>
+#include <mutex>
 #include <sstream>
 
 namespace gsf
 {
   namespace
   {
+    /// The path of the library that this thread is loading, or empty.
+    thread_local std::string being_loaded;
+
+    /// The path of the library that has brought each name.
+    std::map<std::string, std::string> origins;
+    std::mutex                         origins_mutex;
+
+    /// dlopen would not look for a bare name in the working directory.
+    std::string
+    path_of(const std::string &library)
+    {
+      std::error_code ignored;
+      return std::filesystem::exists(library, ignored) ? std::filesystem::absolute(library).string()
+                                                       : library;
+    }
+
     /// Whether a library uses gsf, but was compiled with the headers of another version.
     bool
     is_of_other_version(const std::string &path)
@@ -31,13 +51,13 @@ namespace gsf
                                "The plugin library '" + library +
                                  "' was built for another version of gsf_solver. Rebuild it.");
       };
-      // dlopen would not look for a bare name in the working directory.
-      std::error_code   ignored;
-      const bool        is_here = std::filesystem::exists(library, ignored);
-      const std::string path    = is_here ? std::filesystem::absolute(library).string() : library;
+      const std::string path    = path_of(library);
+      const bool        is_here = path.starts_with('/');
       if (is_here)
         check(path);
+      being_loaded       = path;
       void *const handle = dlopen(path.c_str(), RTLD_NOW | RTLD_GLOBAL);
+      being_loaded.clear();
       if (handle == nullptr)
         throw settings.error({"Run/Plugin libraries"},
                              std::string("A plugin library cannot be loaded: ") + dlerror() + ".");
@@ -46,6 +66,34 @@ namespace gsf
         check(found->l_name);
     }
   } // namespace
+
+  void
+  note_origin(const std::string &name)
+  {
+    if (being_loaded.empty())
+      return;
+    const std::scoped_lock lock(origins_mutex);
+    origins[name] = being_loaded;
+  }
+
+  std::optional<std::string>
+  missing_library(const std::string &name, const std::vector<std::string> &libraries)
+  {
+    std::unique_lock lock(origins_mutex);
+    if (!origins.contains(name))
+      return std::nullopt;
+    std::string origin = origins.at(name);
+    // A thread inside dlopen may be waiting for the lock.
+    lock.unlock();
+
+    // A library has one handle, however its path is spelt.
+    const auto handle_of = [](const std::string &library) {
+      return dlopen(path_of(library).c_str(), RTLD_NOW | RTLD_NOLOAD);
+    };
+    if (std::ranges::count(libraries, handle_of(origin), handle_of) > 0)
+      return std::nullopt;
+    return origin;
+  }
 
   void
   load_plugins(const Settings &settings)

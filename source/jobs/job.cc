@@ -1,3 +1,4 @@
+#include "engine/plugins.h"
 #include "parallel/attempt.h"
 
 #include <gsf/io/input/parameters.h>
@@ -49,6 +50,11 @@ namespace gsf
     void
     check_keys(const Settings &settings)
     {
+      const std::string &name = job_for(settings).name;
+      if (const auto library = missing_library(name, settings.plugin_libraries))
+        throw settings.error({"Run/Plugin libraries"}, "The job '" + name +
+                                                         "' comes from a plugin. Name '" +
+                                                         *library + "' in 'Plugin libraries'.");
       unread_keys(settings);
       if (!gives_an_orbit(settings) &&
           std::ranges::count(job_for(settings).use_of_keys(settings).read, "Orbit/Radius") > 0)
@@ -64,6 +70,7 @@ namespace gsf
   register_job(const std::string &name, std::unique_ptr<Job> job)
   {
     job->name = name;
+    note_origin(name);
     Entry entry{std::move(job), {}};
     std::ranges::transform(entry.job->keys(), std::back_inserter(entry.keys), &Key::path);
     add_keys(entry.job->keys());

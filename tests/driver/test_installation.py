@@ -34,6 +34,7 @@ class Installation(ProgramTest):
 
         prefix = self.folder / ".local"
         self.check_python(sys.executable, prefix / PACKAGES)
+        self.check_plugin_stays_out_of_later_runs(prefix)
         self.execute([sys.executable, "-B", prefix / "share/gsf_solver/contrib/plot_results.py",
                       "build-example/output"])
 
@@ -53,6 +54,22 @@ class Installation(ProgramTest):
                       self.execute([*again, "--set=Tolerance=1e-3"], status=(2,)).stderr)
         self.execute([*again, "--set=Points=3"])
         self.assertTrue((paths / "p8_e0.5/superseded/1/path.tsv").exists())
+
+    def check_plugin_stays_out_of_later_runs(self, prefix):
+        script = """if True:
+            import gsf
+            path = dict(p=8, e=0.5, points=3)
+            gsf.solve(**path, plugin_libraries="build-example/libexample.so")
+            gsf.solve(**path, plugin_libraries="./build-example/libexample.so", directory="named")
+            gsf.solve(radius=10, modes=[(2, 2)], directory="plain")
+            gsf.solve(**path)
+            """
+        done = self.execute([sys.executable, "-B", "-c", script], status=(1,),
+                            env={**os.environ, "PYTHONPATH": str(prefix / PACKAGES)})
+        self.assertRegex(done.stderr, "ValueError: .*Name '.*libexample.so' in 'Plugin libraries'")
+        for name in "named", "plain":
+            self.execute([prefix / "bin/gsf_solver", f"{name}/parameters.prm"])
+        self.assertTrue((self.folder / "named/path.tsv").exists())
 
     def test_setup_builds_all_that_has_to_be_installed(self):
         built, = re.findall(r"^targets=\((.*)\)", (ROOT / "contrib/setup.sh").read_text(), re.M)

@@ -1,5 +1,7 @@
+#include "engine/plugins.h"
 #include "io/input/orbit_keys.h"
 #include "parallel/attempt.h"
+
 #include <gsf/io/input/key_parsers.h>
 
 #include <charconv>
@@ -225,6 +227,7 @@ namespace gsf
         {
           const auto last = std::ranges::find(all.rbegin(), all.rend(), key.section, &Key::section);
           all.insert(last == all.rend() ? all.end() : last.base(), key);
+          note_origin(key.path());
         }
   }
 

@@ -1,7 +1,10 @@
+#include "engine/plugins.h"
+
 #include <gsf/io/input/parameters.h>
 
 #include <deal.II/base/parameter_handler.h>
 
+#include <algorithm>
 #include <sstream>
 
 namespace gsf
@@ -23,9 +26,15 @@ namespace gsf
   std::string
   parameter_file_text(const std::map<std::string, std::string> &values)
   {
+    std::vector<std::string> libraries;
+    if (const auto named = values.find("Run/Plugin libraries"); named != values.end())
+      std::ranges::transform(split(named->second, ";"), std::back_inserter(libraries), expand_path);
+
     dealii::ParameterHandler handler;
     for (const Key &key : parameter_keys())
       {
+        if (missing_library(key.path(), libraries))
+          continue;
         handler.enter_subsection(key.section);
         handler.declare_entry(
           key.name,
