@@ -14,7 +14,10 @@ namespace gsf
         const auto [value, slope] = function(w);
         (value < 0 ? low : high)  = w;
         const double next         = w - value / slope;
-        if (std::abs(value) < 1e-9 * std::max(1., 1e-1 * slope) && next >= low && next <= high)
+        // A steep function can also bend sharply, as in a whirl. Its step has to be nearly
+        // rounding.
+        const double allowed = std::max(1e-9, 1e-13 * slope * std::abs(w));
+        if (std::abs(value) < allowed && next >= low && next <= high)
           return next;
         w = next > low && next < high ? next : (low + high) / 2;
         if (!(w > low && w < high))
