@@ -204,24 +204,70 @@ namespace gsf
     return sum;
   }
 
+  /// The same for a DoubleDouble, or a complex one.
+  template <typename Number>
+  Number
+  exp_near_zero(const Number &z)
+  {
+    const auto &table = reciprocals<DoubleDouble>();
+    return exp_near_zero(z, 31, [&](const unsigned int k) { return table[k]; });
+  }
+
   inline constexpr DoubleDouble doubled_two_pi{6.283185307179586, 2.4492935982947064e-16};
 
-  DoubleDouble
-  abs(const DoubleDouble &x);
-  DoubleDouble
-  round(const DoubleDouble &x);
-  DoubleDouble
-  sqrt(const DoubleDouble &x);
-  DoubleDouble
-  exp(const DoubleDouble &x);
-  DoubleDouble
-  log(const DoubleDouble &x);
-  DoubleDouble
-  sin(const DoubleDouble &x);
-  DoubleDouble
-  cos(const DoubleDouble &x);
-  std::complex<DoubleDouble>
-  phase_factor(const DoubleDouble &angle);
+  // These names hide those of <cmath> within gsf, so the latter are always written with std::.
+  inline DoubleDouble
+  abs(const DoubleDouble &x)
+  {
+    return x.high < 0 ? -x : x;
+  }
+
+  inline DoubleDouble
+  round(const DoubleDouble &x)
+  {
+    return std::round(x.high);
+  }
+
+  inline DoubleDouble
+  sqrt(const DoubleDouble &x)
+  {
+    const DoubleDouble root = std::sqrt(x.high);
+    return x.high == 0 ? root : root + (x - root * root).high / (2 * root.high);
+  }
+
+  inline DoubleDouble
+  exp(const DoubleDouble &x)
+  {
+    constexpr DoubleDouble ln_2{0.6931471805599453, 2.3190468138462996e-17};
+    const double           power = std::round(x.high / ln_2.high);
+    return exp_near_zero(x - power * ln_2) * std::exp2(power);
+  }
+
+  inline DoubleDouble
+  log(const DoubleDouble &x)
+  {
+    const DoubleDouble guess = std::log(x.high), excess = x * exp(-guess) - 1;
+    return guess + (excess - excess.high * excess.high / 2);
+  }
+
+  inline std::complex<DoubleDouble>
+  phase_factor(const DoubleDouble &angle)
+  {
+    const DoubleDouble reduced = angle - round(angle / doubled_two_pi) * doubled_two_pi;
+    return square(square(exp_near_zero(std::complex<DoubleDouble>(0, reduced * 0.25))));
+  }
+
+  inline DoubleDouble
+  sin(const DoubleDouble &x)
+  {
+    return phase_factor(x).imag();
+  }
+
+  inline DoubleDouble
+  cos(const DoubleDouble &x)
+  {
+    return phase_factor(x).real();
+  }
 } // namespace gsf
 
 template <>
