@@ -139,7 +139,8 @@ namespace gsf
     }
   } // namespace
 
-  OffsetSeries::OffsetSeries(const ForceTableData &table, const double q, const InspiralState &mean)
+  FourierSeries<InspiralState>
+  offset_series(const ForceTableData &table, const double q, const InspiralState &mean)
   {
     // The geodesic's offset Z of the clocks moves with the mean elements, which the force's offset
     // makes up for: its derivative is clock_change - <f> Z' - <F> dZ/dX.
@@ -153,6 +154,7 @@ namespace gsf
 
     const Samples p = integral_amplitudes(local.rates[0]), z = integral_amplitudes(local.rates[1]),
                   clocks = integral_amplitudes(clock_rate);
+    FourierSeries<InspiralState> series;
     for (std::size_t k = 1; k < n / 2; ++k)
       {
         const auto combined = [&](const Complex plus, const Complex minus) -> InspiralState {
@@ -160,22 +162,9 @@ namespace gsf
           return {q * of(p).real(),  q * of(z).real(),  q * of(z).imag(),
                   of(clocks).real(), of(clocks).imag(), q * alpha * of(clocks).real()};
         };
-        harmonics.push_back({combined(1, 1), combined(-imaginary_unit, imaginary_unit)});
+        series.push_back({combined(1, 1), combined(-imaginary_unit, imaginary_unit)});
       }
-  }
-
-  InspiralState
-  OffsetSeries::at(const Complex turn) const
-  {
-    InspiralState sum{};
-    Complex       harmonic = turn;
-    for (const auto &[cosine, sine] : harmonics)
-      {
-        add(sum, harmonic.real(), cosine);
-        add(sum, harmonic.imag(), sine);
-        harmonic *= turn;
-      }
-    return sum;
+    return series;
   }
 
   InspiralPoint
@@ -202,7 +191,7 @@ namespace gsf
     InspiralState       mean = osculating;
     for (int pass = 0; pass < 30; ++pass)
       {
-        const auto    offsets = OffsetSeries(table, q, mean).at(phase_factor(mean[chi]));
+        const auto    offsets = offset_series(table, q, mean).at(phase_factor(mean[chi]));
         const Complex turn    = phase_factor(mean[chi] - point.chi),
                       z       = point.e - Complex(offsets[e], offsets[chi]) * turn;
         const double change =

@@ -2,6 +2,8 @@
 
 #include <gsf/inspiral/inspiral.h>
 
+#include <utility>
+
 /**
  * The near-identity transformation (van de Meent and Warburton, Class. Quantum Grav. 35, 144003).
  *
@@ -30,27 +32,38 @@ namespace gsf
   } // namespace unknown
 
   /// @p sum += @p factor * @p term
-  inline void
-  add(InspiralState &sum, const double factor, const InspiralState &term)
+  template <std::size_t n>
+  void
+  add(std::array<double, n> &sum, const double factor, const std::array<double, n> &term)
   {
-    for (std::size_t k = 0; k < sum.size(); ++k)
+    for (std::size_t k = 0; k < n; ++k)
       sum[k] += factor * term[k];
   }
 
-  /// Osculating less mean values around one mean orbit, with e delta chi in place of delta chi.
-  class OffsetSeries
+  /// Several functions of chi: the amplitudes of cos(k chi) and sin(k chi), from k = 1.
+  template <typename Values>
+  struct FourierSeries : std::vector<std::array<Values, 2>>
   {
-  public:
-    OffsetSeries(const ForceTableData &table, double q, const InspiralState &mean);
-
-    /// Where the mean exp(i chi) is @p turn.
-    InspiralState
-    at(Complex turn) const;
-
-  private:
-    /// The amplitudes of cos(k chi) and sin(k chi), from k = 1.
-    std::vector<std::array<InspiralState, 2>> harmonics;
+    /// Where exp(i chi) = @p turn.
+    Values
+    at(const Complex turn) const
+    {
+      Values  even{}, odd{};
+      Complex harmonic = turn, before = 1;
+      for (const auto &[cosine, sine] : *this)
+        {
+          add(even, harmonic.real(), cosine);
+          add(odd, harmonic.imag(), sine);
+          before = std::exchange(harmonic, 2 * turn.real() * harmonic - before);
+        }
+      add(even, 1, odd);
+      return even;
+    }
   };
+
+  /// Osculating less mean values around a @p mean orbit, with e delta chi in place of delta chi.
+  FourierSeries<InspiralState>
+  offset_series(const ForceTableData &table, double q, const InspiralState &mean);
 
   InspiralPoint
   osculating_point(const InspiralState &mean, double s, const InspiralState &offsets);

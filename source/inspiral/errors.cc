@@ -20,7 +20,7 @@ namespace gsf
     Node
     osculating_start(const Equations &averaged, const InspiralState &mean)
     {
-      const OffsetSeries offsets(averaged.table, averaged.q(), mean);
+      const auto offsets = offset_series(averaged.table, averaged.q(), mean);
       return Node::osculating(
         osculating_point(mean, 0, offsets.at(phase_factor(mean[unknown::chi]))));
     }
@@ -104,7 +104,7 @@ namespace gsf
 
     // The force enters one order higher: in the rates, and in the mean elements at the start.
     const InspiralState offsets =
-      OffsetSeries(*table, q, {p, e}).at(phase_factor(options.radial_phase));
+      offset_series(*table, q, {p, e}).at(phase_factor(options.radial_phase));
     double to_force = response(Term::n_terms, {p + probe, e}) * std::abs(offsets[unknown::p]) +
                       response(Term::n_terms, {p + 2 * probe, e + probe}) *
                         std::hypot(offsets[unknown::e], offsets[unknown::chi]);

@@ -22,14 +22,21 @@ namespace gsf
   {
     Path(const ForceTable &table, const OrbitalElements &start, const InspiralOptions &options)
       : averaged{table, Equations::averaged, options.mass_ratio.value_or(0), options.self_force}
-      , duration(options.duration.value_or(std::numeric_limits<double>::max()))
-      , first{0, 0, start.p, start.e, 0, 0}
+      , clock(options.observer_duration ? &InspiralPoint::observer_time : &InspiralPoint::time)
+      , duration(options.observer_duration
+                   ? options.observer_duration->value
+                   : options.duration.value_or(std::numeric_limits<double>::max()))
+      , first{0, 0, start.p, start.e, options.radial_phase, options.azimuthal_phase}
     {
       if (!(averaged.mass_ratio > 0 && averaged.mass_ratio < 1))
         throw InputError("An inspiral needs a mass ratio above 0 and below 1.");
       if (!(duration > 0 && std::isfinite(duration)))
         throw InputError("An inspiral's duration must be positive.");
-      if (!options.self_force && !options.duration)
+      if (options.observer_duration && (options.duration || options.observer_duration->in_seconds))
+        throw InputError("An inspiral takes one duration, in units of M.");
+      if (!std::isfinite(first.chi + first.phi))
+        throw InputError("An inspiral's initial phases must be finite.");
+      if (!options.self_force && !options.duration && !options.observer_duration)
         throw InputError("Without the self-force the orbit never ends: set 'Duration'.");
       table.region.require(start);
       if (options.self_force && table.region.height_above_edge(start) < TableRegion::slack)
@@ -105,7 +112,7 @@ namespace gsf
 
       const InspiralPoint start = handover.value_or(first);
       const double        largest_phi =
-        1.5 * std::max(expected_phi, start.phi) +
+        1.5 * std::max({expected_phi, start.phi, 0.}) +
         4 * n_final_orbits * 2 * pi * AzimuthalMeans({6 + edge, 0}).azimuth_rate;
       const bool      has_stalled = early && early->last.s > 0.99 * stalled_parameter();
       const Equations equations{table, early ? Equations::rough : Equations::osculating,
@@ -158,7 +165,7 @@ namespace gsf
     const double    edge = averaged.table.region.separatrix_distance;
 
     /// The clock by which the duration is measured.
-    const Clock  clock = &InspiralPoint::time;
+    const Clock  clock;
     const double duration;
 
     std::optional<Leg>           early, late;

@@ -1,12 +1,15 @@
 #include "inspiral/leg.h"
 
 #include <gsf/base/exceptions.h>
+#include <gsf/base/simd.h>
 #include <gsf/base/text.h>
 
 #include <boost/numeric/odeint/stepper/controlled_runge_kutta.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 
 #include <algorithm>
+#include <bit>
+#include <numeric>
 
 #include "inspiral/osculating.h"
 
@@ -72,47 +75,42 @@ namespace gsf
         }
     }
 
-    /// The polynomial through value(0) to value(n - 1), at the @p fraction of the way between them.
-    template <int n, typename Value>
+    /// The polynomial through equally spaced @p values, at a @p fraction of the way through them.
+    template <std::size_t n>
     InspiralState
-    interpolated(const Value &value, const double fraction)
+    interpolated(const std::array<InspiralState, n> &values, const double fraction)
     {
       InspiralState sum{};
-      for (int k = 0; k < n; ++k)
-        {
-          double weight = 1;
-          for (int j = 0; j < n; ++j)
-            weight *= j == k ? 1 : (fraction * (n - 1) - j) * (1. / (k - j));
-          add(sum, weight, value(k));
-        }
+      unrolled<n>([&](const int k) GSF_INLINE {
+        double weight = 1;
+        unrolled<n>([&](const int j) GSF_INLINE {
+          weight *= j == k ? 1 : (fraction * (n - 1) - j) * (1. / (k - j));
+        });
+        add(sum, weight, values[k]);
+      });
       return sum;
     }
 
     /// The zero of a rising function between @p low and @p high, or else the nearer end, by Newton
-    /// steps that stay in the bracket. @p function gives its value and roughly its slope, and is
-    /// called last at the result.
+    /// steps that stay in the bracket. @p function gives its value and roughly its slope. Returns
+    /// where it was called last, and the step from there, which is at most @p resolution.
     template <typename Function>
-    double
-    find_zero(const Function &function, double s, double low, double high)
+    std::pair<double, double>
+    find_zero(
+      const Function &function, double s, double low, double high, double resolution = 1e-10)
     {
-      const double resolution = 1e-10 + 1e-15 * high;
+      resolution += 1e-15 * high;
       for (s = std::clamp(s, low, high);;)
         {
           const auto [value, slope] = function(s);
           (value < 0 ? low : high)  = s;
           const double step         = -value / slope;
           if (!(std::abs(step) > resolution && high - low > resolution))
-            return s;
+            return {s, std::clamp(step, -resolution, resolution)};
           s = s + step > low && s + step < high && std::abs(step) < 0.9 * (high - low)
                 ? s + step
                 : (low + high) / 2;
         }
-    }
-
-    double
-    time_rate(const InspiralPoint &point)
-    {
-      return OsculatingOrbit(point.p, point.e * phase_factor(point.chi)).clock_rates().real();
     }
   } // namespace
 
@@ -129,8 +127,7 @@ namespace gsf
   Step::at(const double parameter) const
   {
     Node node{state, parameter, length, chi_lead};
-    add(node.state, 1,
-        interpolated<6>([&](const int k) { return changes[k]; }, (parameter - s) / length));
+    add(node.state, 1, interpolated(changes, (parameter - s) / length));
     return node;
   }
 
@@ -191,48 +188,80 @@ namespace gsf
     if (equations.kind != Equations::averaged)
       {
         const auto [p, e] = equations.elements(state);
-        return {state[unknown::time],
-                state[unknown::time] + state[unknown::lead],
+        const Complex z   = Complex(state[unknown::e], state[unknown::chi]) * phase_factor(s);
+        clock_rates       = OsculatingOrbit(p, z).clock_rates();
+        return {node.reading(&InspiralPoint::time),
+                node.reading(&InspiralPoint::observer_time),
                 p,
                 e,
                 s + chi_lead(node),
                 state[unknown::phi]};
       }
 
-    // The offsets are cubic through a step.
-    const double               length = std::min(step.length, leg.last.s - step.s);
-    std::vector<OffsetSeries> &series = knots[step.s];
-    for (int k = int(series.size()); k < 4; ++k)
-      series.emplace_back(equations.table, equations.q(), step.at(step.s + k * length / 3).state);
-    const Complex turn = phase_factor(s + state[unknown::chi]);
-    return osculating_point(state, s,
-                            interpolated<4>([&](const int k) { return series[k].at(turn); },
-                                            length > 0 ? (s - step.s) / length : 0));
+    // The offsets are cubic through a step. Its four series stand side by side, to be summed at
+    // once.
+    const double length = std::min(step.length, leg.last.s - step.s);
+    auto        &series = knots[step.s];
+    for (int knot = series.empty() ? 0 : 4; knot < 4; ++knot)
+      {
+        const auto own =
+          offset_series(equations.table, equations.q(), step.at(step.s + knot * length / 3).state);
+        series.resize(std::max(series.size(), own.size()));
+        for (std::size_t k = 0; k < own.size(); ++k)
+          for (const int part : {0, 1})
+            std::ranges::copy(own[k][part], &series[k][part][knot * state.size()]);
+      }
+    const Complex       turn     = phase_factor(s + state[unknown::chi]);
+    const auto          at_knots = std::bit_cast<std::array<InspiralState, 4>>(series.at(turn));
+    const InspiralState offsets  = interpolated(at_knots, length > 0 ? (s - step.s) / length : 0);
+    const Complex       z(state[unknown::e] + offsets[unknown::e], offsets[unknown::chi]);
+    clock_rates = OsculatingOrbit(state[unknown::p] + offsets[unknown::p], z * turn).clock_rates();
+    return osculating_point(state, s, offsets);
   }
 
   InspiralPoint
   Leg::Reader::at_time(const Clock clock, const double time)
   {
-    // Start from the last point if it is near. Otherwise take the s at which the integrated time is
-    // right; the averaged one differs from the true one by less than half a period.
-    double guess = previous_s + (time - previous.*clock) / time_rate(previous);
-    if (std::abs(guess - previous_s) > 0.3)
+    // Start from the last point if it is near, and extrapolate further if the times seem equally
+    // spaced. Otherwise take the s at which the integrated time is right; the averaged one differs
+    // from the true one by less than half a period.
+    const double ahead        = (time - std::exchange(previous_time, time)) / clock_rates.real(),
+                 extrapolated = std::reduce(differences.begin() + 1, differences.end());
+    double guess =
+      differences[0] + (std::abs(extrapolated - ahead) < 0.1 * ahead ? extrapolated : ahead);
+    if (std::abs(ahead) > 0.3)
       {
         const Step  &near  = find(time, [&](const Node &node) { return node.reading(clock); });
         const double high  = near.s + near.length,
                      slope = (near.at(high).reading(clock) - near.reading(clock)) / near.length;
-        guess              = find_zero(
-          [&](const double s) { return std::pair(near.at(s).reading(clock) - time, slope); },
-          near.s, near.s, high);
+        guess =
+          find_zero(
+            [&](const double s) { return std::pair(near.at(s).reading(clock) - time, slope); },
+            near.s, near.s, high)
+            .first;
       }
-    previous_s = find_zero(
-      [&](const double s) {
-        previous = at_parameter(s);
-        return std::pair(previous.*clock - time, time_rate(previous));
+
+    // The last step follows the geodesic's tangent, which is off by less than 1e-9.
+    InspiralPoint point;
+    const auto [s, rest] = find_zero(
+      [&](const double trial) {
+        point = at_parameter(trial);
+        return std::pair(point.*clock - time, clock_rates.real());
       },
-      guess, std::max(guess - 2 * pi, 0.), std::min(guess + 2 * pi, leg.last.s));
-    InspiralPoint point = previous;
-    point.*clock        = time;
+      guess, std::max(guess - 2 * pi, 0.), std::min(guess + 2 * pi, leg.last.s),
+      1e-9 / (1e-4 + 100 * leg.equations.q()));
+    point.time += rest * clock_rates.real();
+    point.observer_time += rest * clock_rates.real();
+    point.chi += rest;
+    point.phi += rest * clock_rates.imag();
+    point.*clock = time;
+
+    double difference = s + rest;
+    for (double &earlier : differences)
+      {
+        std::swap(earlier, difference);
+        difference = earlier - difference;
+      }
     return point;
   }
 } // namespace gsf

@@ -73,13 +73,16 @@ namespace gsf
       /// Two blocks that were integrated again, with their numbers.
       std::array<std::pair<std::size_t, std::vector<Step>>, 2> blocks;
 
-      /// The step that at_parameter() is in, and an averaged one's offsets at equal fractions.
-      Step                                        step{{.length = -1}};
-      std::map<double, std::vector<OffsetSeries>> knots;
+      /// The step that at_parameter() is in. An averaged one has offsets at four equal fractions.
+      Step step{{.length = -1}};
+      std::map<double, FourierSeries<std::array<double, 4 * InspiralState().size()>>> knots;
 
-      /// The last point that at_time() found, as a guess for the next.
-      InspiralPoint previous{-1e30, -1e30, 10};
-      double        previous_s = 0;
+      /// d(t + i phi)/ds of the geodesic at the last point that was read.
+      Complex clock_rates = 1;
+
+      /// The last time that was found, and the backward differences of s there, from the 0th on.
+      double                previous_time = -1e30;
+      std::array<double, 7> differences{};
     };
 
     const Equations equations;

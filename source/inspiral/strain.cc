@@ -17,58 +17,67 @@ namespace gsf
 
     using Corner = std::pair<int, int>;
 
-    /// amplitude * exp(-i m phi - i k chi) / p
-    struct Term
-    {
-      int     m = 0, k = 0;
-      Complex amplitude;
-    };
+    /// The sum of exp(-i m phi) (a cos(k chi) - b sin(k chi)) / p: for each m, a and b from k = 0
+    /// on.
+    using Harmonics = std::vector<std::vector<std::array<Complex, 2>>>;
 
     /// A weighted sum of the table's modes, at those corners that have been asked for.
     class Lattice
     {
     public:
-      Lattice(const ForceTable &table, const WaveSource::Weights &weights)
+      Lattice(const ForceTable &table, const WaveSource::Weights &weights, const double mismatch)
         : table(table)
+        , mismatch(mismatch)
       {
-        for (std::size_t row = 0; row < table.waveform_terms.size(); ++row)
-          for (const auto [l, m, k] = table.waveform_terms[row]; const int sign : {1, -1})
-            if (weights.contains({l, sign * m}) && (sign > 0 || m > 0))
-              {
-                const Complex factor =
-                  weights.at({l, sign * m}) * (sign > 0 ? 1 : alternating_sign(l));
-                summands[{sign * m, sign * k}].push_back({row, sign, factor});
-                largest_m = std::max(largest_m, m);
-                largest_k = std::max(largest_k, std::abs(k));
-              }
+        for (const auto &[l, m, k] : table.waveform_terms)
+          {
+            largest_m = std::max(largest_m, m);
+            largest_k = std::max(largest_k, std::abs(k));
+            factors.emplace_back(weights.contains({l, m}) ? weights.at({l, m}) : 0);
+            factors.emplace_back(
+              m > 0 && weights.contains({l, -m}) ? alternating_sign(l) * weights.at({l, -m}) : 0);
+          }
       }
 
-      /// Those that matter at the @p corner, in the order of m.
-      const std::vector<Term> &
-      terms_at(const Corner &corner)
+      /// Those that matter at the @p corner.
+      const Harmonics &
+      harmonics_at(const Corner &corner)
       {
         if (corners.size() > 1000)
           corners.clear();
         const auto [entry, is_new] = corners.try_emplace(corner);
-        std::vector<Term> &terms   = entry->second;
+        Harmonics &harmonics       = entry->second;
         if (!is_new)
-          return terms;
+          return harmonics;
 
         std::vector<double> parts(table.waveform_series.size());
-        table.waveform_series.evaluate(
-          {corner.first * lattice_spacing, corner.second * lattice_spacing}, parts);
-        double largest = 0;
-        for (const auto &[index, over_l] : summands)
+        const SquarePoint   point{corner.first * lattice_spacing, corner.second * lattice_spacing};
+        table.waveform_series.evaluate(point, parts);
+        std::vector<Complex> sums((2 * largest_m + 1) * (2 * largest_k + 1));
+        const auto           sum = [&](const int m, const int k) -> Complex           &{
+          return sums[(m + largest_m) * (2 * largest_k + 1) + k + largest_k];
+        };
+        for (std::size_t j = 0; j < parts.size(); j += 2)
           {
-            Complex &sum = terms.emplace_back(Term{index.first, index.second, 0}).amplitude;
-            for (const auto &[row, sign, factor] : over_l)
-              sum += factor * Complex(parts[2 * row], sign * parts[2 * row + 1]);
-            largest = std::max({largest, std::abs(sum.real()), std::abs(sum.imag())});
+            const auto [l, m, k] = table.waveform_terms[j / 2];
+            sum(m, k) += factors[j] * Complex(parts[j], parts[j + 1]);
+            sum(-m, -k) += factors[j + 1] * Complex(parts[j], -parts[j + 1]);
           }
-        std::erase_if(terms, [&](const Term &term) {
-          return std::norm(term.amplitude) <= square(negligible_share * largest);
-        });
-        return terms;
+
+        const double floor = negligible_power(sums, table.region.elements(point).e);
+        const auto   kept  = [&](const int m, const int k) {
+          return std::norm(sum(m, k)) > floor ? sum(m, k) : 0;
+        };
+        for (int m = -largest_m; m <= largest_m; ++m)
+          {
+            int k = largest_k;
+            while (k >= 0 && kept(m, k) == 0. && kept(m, -k) == 0.)
+              --k;
+            for (auto &series = harmonics.emplace_back(k + 1); k >= 0; --k)
+              series[k] = {kept(m, k) + (k > 0 ? kept(m, -k) : 0),
+                           imaginary_unit * (kept(m, k) - kept(m, -k))};
+          }
+        return harmonics;
       }
 
       /// The corners of the triangle that holds the @p point, with their shares in it.
@@ -87,39 +96,67 @@ namespace gsf
       int largest_m = 0, largest_k = 0;
 
     private:
-      const ForceTable &table;
+      /// The power up to which terms are dropped. A mismatch is half the share of the power that is
+      /// lost. The terms are orthogonal in chi, and dt/dchi can raise the share by its largest over
+      /// its smallest value, which is ((1 + e) / (1 - e))^2 at most.
+      double
+      negligible_power(const std::vector<Complex> &amplitudes, const double e) const
+      {
+        double largest = 0, spare = 0;
+        for (const Complex amplitude : amplitudes)
+          {
+            largest = std::max({largest, std::abs(amplitude.real()), std::abs(amplitude.imag())});
+            spare += 2 * mismatch * square((1 - e) / (1 + e)) * std::norm(amplitude);
+          }
+        double              floor = square(negligible_share * largest);
+        std::vector<double> candidates;
+        for (const Complex amplitude : amplitudes)
+          if (std::norm(amplitude) > floor && std::norm(amplitude) < spare)
+            candidates.push_back(std::norm(amplitude));
+        std::ranges::sort(candidates);
+        // The last term that is dropped may take a twin of the same size with it.
+        for (const double power : candidates)
+          if ((spare -= power) > power)
+            floor = power;
+        return floor;
+      }
 
-      /// By m and k: each row of the table, the sign of m, and the factor.
-      std::map<std::pair<int, int>, std::vector<std::tuple<std::size_t, int, Complex>>> summands;
-      std::map<Corner, std::vector<Term>>                                               corners;
+      const ForceTable &table;
+      const double      mismatch;
+
+      /// Of each of the table's terms, and of its mirror image with -m.
+      std::vector<Complex>        factors;
+      std::map<Corner, Harmonics> corners;
     };
 
     /// A complex number at each of several times.
     struct ComplexPack
     {
-      /// this += a * b
-      template <typename Real>
+      /// this += factor * (a + i b)
       void
-      add(const Real &a_real, const Real &a_imaginary, const ComplexPack &b)
+      add(const Pack &factor, const auto &a, const auto &b)
       {
-        real += a_real * b.real - a_imaginary * b.imaginary;
-        imaginary += a_real * b.imaginary + a_imaginary * b.real;
+        real += factor * a;
+        imaginary += factor * b;
+      }
+
+      ComplexPack
+      operator*(const ComplexPack &other) const
+      {
+        return {real * other.real - imaginary * other.imaginary,
+                real * other.imaginary + imaginary * other.real};
       }
 
       Pack real{}, imaginary{};
     };
 
-    /// Fill @p powers with those of @p turn, from -n to n.
+    /// Fill @p powers with those of @p turn, from the 0th on.
     void
     fill_powers(const ComplexPack &turn, std::vector<ComplexPack> &powers)
     {
-      const std::size_t n = powers.size() / 2;
-      powers[n]           = ComplexPack{Pack{} + 1};
-      for (std::size_t j = 1; j <= n; ++j)
-        {
-          (powers[n + j] = ComplexPack()).add(turn.real, turn.imaginary, powers[n + j - 1]);
-          powers[n - j] = {powers[n + j].real, -powers[n + j].imaginary};
-        }
+      powers[0] = ComplexPack{Pack{} + 1};
+      for (std::size_t n = 1; n < powers.size(); ++n)
+        powers[n] = n == 1 ? turn : powers[n / 2] * powers[n - n / 2];
     }
 
     class TableSource : public WaveSource
@@ -155,12 +192,13 @@ namespace gsf
       }
 
       std::vector<Complex>
-      sum(const Weights &weights, const std::vector<double> &times, double) const override
+      sum(const Weights             &weights,
+          const std::vector<double> &times,
+          const double               mismatch) const override
       {
         const std::vector<InspiralPoint> points = inspiral.at_observer_times(times);
-        Lattice                          lattice(*inspiral.table, weights);
-        std::vector<ComplexPack>         in_phi(2 * lattice.largest_m + 1),
-          in_chi(2 * lattice.largest_k + 1);
+        Lattice                          lattice(*inspiral.table, weights, mismatch);
+        std::vector<ComplexPack> in_phi(lattice.largest_m + 1), in_chi(lattice.largest_k + 1);
         std::vector<std::pair<Corner, Pack>> shares;
         std::vector<Complex>                 values(times.size());
         for (std::size_t first = 0; first < points.size(); first += pack_width)
@@ -187,19 +225,23 @@ namespace gsf
             fill_powers(chi_turn, in_chi);
 
             for (const auto &[corner, share] : shares)
-              {
-                const std::vector<Term> &terms = lattice.terms_at(corner);
-                for (auto term = terms.begin(); term != terms.end();)
-                  {
-                    const int   m = term->m;
-                    ComplexPack over_k;
-                    for (; term != terms.end() && term->m == m; ++term)
-                      over_k.add(term->amplitude.real(), term->amplitude.imag(),
-                                 in_chi[lattice.largest_k + term->k]);
-                    total.add(share * over_k.real, share * over_k.imaginary,
-                              in_phi[lattice.largest_m + m]);
-                  }
-              }
+              for (int         m = -lattice.largest_m - 1;
+                   const auto &series : lattice.harmonics_at(corner))
+                {
+                  if (++m; series.empty())
+                    continue;
+                  ComplexPack even, odd;
+                  for (std::size_t k = 0; k < series.size(); ++k)
+                    {
+                      even.add(in_chi[k].real, series[k][0].real(), series[k][0].imag());
+                      odd.add(in_chi[k].imaginary, series[k][1].real(), series[k][1].imag());
+                    }
+                  const ComplexPack &turn = in_phi[std::abs(m)];
+                  const ComplexPack  term =
+                    ComplexPack{even.real + odd.real, even.imaginary + odd.imaginary} *
+                    ComplexPack{turn.real, m < 0 ? -turn.imaginary : turn.imaginary};
+                  total.add(share, term.real, term.imaginary);
+                }
             for (std::size_t lane = 0; lane < n_lanes; ++lane)
               values[first + lane] = {total.real[lane], total.imaginary[lane]};
           }
@@ -211,8 +253,8 @@ namespace gsf
     };
   } // namespace
 
-  Strain::Strain(const Inspiral &inspiral, const WaveformOptions &options)
-    : Waveform(std::make_shared<TableSource>(inspiral), options)
+  Strain::Strain(const Inspiral &inspiral, const WaveformOptions &options, const int n_threads)
+    : Waveform(std::make_shared<TableSource>(inspiral), options, n_threads)
     , inspiral(inspiral)
   {
   }

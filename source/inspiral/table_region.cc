@@ -6,10 +6,11 @@ namespace gsf
 {
   namespace
   {
+    /// asinh(2 / sqrt(z)). Here and below, log() is several times as fast as asinh() and log1p().
     double
     speed_variable(const double z)
     {
-      return std::asinh(2 / std::sqrt(z));
+      return std::log(square(2 + std::sqrt(z + 4)) / z) / 2;
     }
 
     /// The same at x = -1 and 1.
@@ -27,7 +28,7 @@ namespace gsf
     const auto [inner, outer] = speed_range(*this);
     const double z            = height_above_separatrix(orbit) + separatrix_distance;
     return {2 * (speed_variable(z) - inner) / (outer - inner) - 1,
-            2 * std::log1p(2 * orbit.e / z) / std::log1p(2 * largest_e / z) - 1};
+            2 * std::log(1 + 2 * orbit.e / z) / std::log(1 + 2 * largest_e / z) - 1};
   }
 
   OrbitalElements

@@ -6,6 +6,7 @@
 #include <boost/math/special_functions/jacobi.hpp>
 
 #include <algorithm>
+#include <future>
 
 namespace gsf
 {
@@ -28,6 +29,25 @@ namespace gsf
              std::pow(std::sin(theta / 2), a) * std::pow(std::cos(theta / 2), b) *
              boost::math::jacobi<double>(degree, a, b, std::cos(theta)) * phase_factor(m * phi);
     }
+
+    /// The strain that r h / M = 1 stands for.
+    double
+    strain_unit(const WaveformOptions &options)
+    {
+      return options.distance ? time_unit(options) / (*options.distance * megaparsec) : 1;
+    }
+
+    /// Throws InputError, after the words @p whose, if the @p source lacks the mode.
+    void
+    require_mode(const WaveSource &source, const Mode &mode, const std::string &whose)
+    {
+      const std::vector<Mode> modes = source.modes();
+      if (std::ranges::count(modes, Mode{mode.l, std::abs(mode.m)}) == 0)
+        throw InputError(whose + "The wave has no mode l = " + to_text(mode.l) +
+                         ", m = " + to_text(mode.m) + ". It has l from 2 to " +
+                         to_text(std::ranges::max(modes).l) +
+                         ", less those modes that are too weak.");
+    }
   } // namespace
 
   double
@@ -41,28 +61,40 @@ namespace gsf
   {
     if (!options.sampling_interval)
       return 0;
-    const double steps = duration * time_unit(options) / *options.sampling_interval;
-    return std::size_t(std::min(steps * (1 + 1e-14), 1e18)) + 1;
+    // A fixed length leaves out the sample at its end, as a discrete Fourier transform does.
+    const double length = options.length ? in_units_of_m(*options.length, options) * (1 - 1e-14)
+                                         : duration * (1 + 1e-14);
+    return std::size_t(std::min(length * time_unit(options) / *options.sampling_interval, 1e18)) +
+           1;
   }
 
-  Waveform::Waveform(std::shared_ptr<const WaveSource> source, const WaveformOptions &options)
+  Waveform::Waveform(std::shared_ptr<const WaveSource> source,
+                     const WaveformOptions            &options,
+                     const int                         n_threads)
     : source(std::move(source))
     , options(options)
+    , n_threads(n_threads)
   {
     if (options.mass.has_value() != options.distance.has_value())
       throw InputError("Seconds and strain need both 'Mass' and 'Distance'; set both or neither.");
     for (const auto &value : {options.mass, options.distance, options.sampling_interval})
       if (value && !(*value > 0 && std::isfinite(*value)))
         throw InputError("A waveform's mass, distance and sampling interval must be positive.");
-    if (!std::isfinite(options.polar_angle + options.azimuth))
+    if (!std::isfinite(options.polar_angle + options.azimuth + options.polarization_angle))
       throw InputError("A waveform's direction must be finite.");
 
-    const double scale =
-      options.distance ? time_unit(options) / (*options.distance * megaparsec) : 1;
-    for (const Mode &mode : this->source->modes())
-      for (const int m : {mode.m, -mode.m})
-        weights[{mode.l, m}] =
-          scale * spin_weighted_harmonic(mode.l, m, options.polar_angle, options.azimuth);
+    for (const auto &[l, m] : options.modes)
+      require_mode(*this->source, {l, m}, "Modes: ");
+
+    const Complex scale = strain_unit(options) * phase_factor(2 * options.polarization_angle);
+    for (const auto &[l, m] : this->source->modes())
+      if (l <= options.maximum_l.value_or(l) &&
+          (options.modes.empty() || std::ranges::count(options.modes, std::pair(l, m)) > 0))
+        for (const int either : {m, -m})
+          weights[{l, either}] =
+            scale * spin_weighted_harmonic(l, either, options.polar_angle, options.azimuth);
+    if (weights.empty())
+      throw InputError("'Maximum l' leaves none of the 'Modes'.");
   }
 
   double
@@ -72,20 +104,53 @@ namespace gsf
   }
 
   std::vector<Complex>
-  Waveform::at(const std::vector<double> &times) const
+  Waveform::mode_at(const Mode &mode, const std::vector<double> &times) const
   {
-    constexpr std::size_t piece_size = 1 << 14;
-    std::vector<Complex>  values(times.size());
-    for (std::size_t first = 0; first < times.size(); first += piece_size)
-      {
-        report_progress(double(first) / double(times.size()));
-        std::vector<double> in_m(std::min(piece_size, times.size() - first));
-        for (std::size_t k = 0; k < in_m.size(); ++k)
-          in_m[k] = times[first + k] / time_unit(options);
-        std::ranges::copy(source->sum(weights, in_m, options.mismatch), &values[first]);
-      }
-    if (!std::ranges::all_of(values, [](const Complex h) { return std::isfinite(std::norm(h)); }))
-      throw std::runtime_error("The waveform is not finite.");
+    require_mode(*source, mode, "");
+    return sum({{mode, strain_unit(options)}}, times);
+  }
+
+  std::vector<Complex>
+  Waveform::sum(const WaveSource::Weights &factors, const std::vector<double> &times) const
+  {
+    const double unit = time_unit(options), end = source->duration(), slack = 1 + 1e-12,
+                 length =
+                   std::max(end, in_units_of_m(options.length.value_or(TimeSpan()), options));
+    for (const double time : times)
+      if (!(time >= 0 && time <= unit * length * slack))
+        throw InputError("The time " + to_text(time) +
+                         " is outside the waveform, which runs from 0 to " +
+                         to_text(unit * length) + (options.mass ? " s." : " M."));
+
+    // The pieces do not depend on the threads, and so neither do the values.
+    constexpr std::size_t    piece_size = 1 << 14;
+    std::vector<Complex>     values(times.size());
+    std::atomic<std::size_t> next = 0;
+    const auto               work = [&, monitor = WorkMonitor::current] {
+      WorkMonitor::current = monitor;
+      for (std::size_t first = 0; (first = next.fetch_add(piece_size)) < times.size();)
+        {
+          report_progress(double(first) / double(times.size()));
+          std::vector<double>      in_m;
+          std::vector<std::size_t> places;
+          for (std::size_t k = first; k < std::min(first + piece_size, times.size()); ++k)
+            if (times[k] <= unit * end * slack)
+              {
+                in_m.push_back(std::min(times[k] / unit, end));
+                places.push_back(k);
+              }
+          const std::vector<Complex> piece = source->sum(factors, in_m, options.mismatch);
+          for (std::size_t k = 0; k < piece.size(); ++k)
+            if (!std::isfinite(std::norm(values[places[k]] = piece[k])))
+              throw std::runtime_error("The waveform is not finite.");
+        }
+    };
+    std::vector<std::future<void>> others;
+    while (others.size() + 1 < std::min<std::size_t>(n_threads, times.size() / piece_size + 1))
+      others.push_back(std::async(std::launch::async, work));
+    work();
+    for (std::future<void> &other : others)
+      other.get();
     return values;
   }
 

@@ -72,8 +72,8 @@ class UnreadKeys(ProgramTest):
                   "History samples=0"]),
                 (["Speed at infinity=0.5", "Impact parameter=20", "Modes=2 2"],
                  ["Extrapolate tails=false", "Samples=4"]),
-                (["Radius=10", "Mass ratio=1e-3"],
-                 ["Tolerance=1e-3", "Maximum l=4", "Time step=0.1", "End time=500"])]:
+                (["Radius=10", "Mass ratio=1e-3", "Maximum l=4"],
+                 ["Tolerance=1e-3", "Time step=0.1", "End time=500"])]:
             with self.subTest(read):
                 self.assertEqual(self.warnings(*read), [])
                 self.assertEqual(self.warnings(*read, *unread),

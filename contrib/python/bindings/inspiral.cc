@@ -62,9 +62,8 @@ namespace gsf::python
         .def("drive",
              [](const Table &self, const Settings &settings, const py::object &progress) {
                return long_call(progress, [=](CallState &) {
-                 return Strain(
-                   {self.table, settings.orbits.at(0), settings.inspiral, report_progress},
-                   settings.waveform);
+                 return make_strain(settings, {self.table, settings.orbits.at(0),
+                                               inspiral_options(settings), report_progress});
                });
              })
         .def_property_readonly("errors", [](const Table &self) { return self.table->errors; })
@@ -98,6 +97,29 @@ namespace gsf::python
              [](const Waveform &self, const Array &times, const py::object &progress) {
                return long_array(progress,
                                  [self, times = numbers_of(times)] { return self.at(times); });
+             })
+        .def("mode",
+             [](const Waveform &self, const int l, const int m, const Array &times,
+                const py::object &progress) {
+               return long_array(progress, [=, times = numbers_of(times)] {
+                 return self.mode_at({l, m}, times);
+               });
+             })
+        .def_property_readonly("modes",
+                               [](const Waveform &self) {
+                                 std::vector<std::pair<int, int>> modes;
+                                 for (const auto &[l, m] : self.source->modes())
+                                   modes.emplace_back(l, m);
+                                 return modes;
+                               })
+        .def("seen_from",
+             [](const Waveform &self, const double polar_angle, const double azimuth,
+                const double polarisation_angle) {
+               WaveformOptions options    = self.options;
+               options.polar_angle        = polar_angle;
+               options.azimuth            = azimuth;
+               options.polarization_angle = polarisation_angle;
+               return Waveform(self.source, options, self.n_threads);
              })
         .def("stretch", [](const Waveform &self, const bool is_late) {
           const Stretch stretch = long_call(py::none(), [self, is_late](CallState &) {

@@ -69,7 +69,7 @@ class Inspiral(Radiation):
                                  "has gone or changed. Copy it into the inspiral's folder as "
                                  "force_table.h5, and load that again.")
             keys = {path: value for path, value in self._values.items() if value and re.match(
-                "Inspiral/(?!Table)|Waveform/", path)}
+                "Inspiral/(?!Table|Time to)|Waveform/|Method/(Modes|Maximum l)|Run/Threads", path)}
             keys["Orbit/List"] = "%(semi_latus_rectum)r %(eccentricity)r" % self.summary["orbit"]
             statements = [(*path.split("/"), value, "gsf.load") for path, value in keys.items()]
             settings = core().Settings("gsf.load", None, statements)
@@ -135,6 +135,8 @@ def read_inspiral(output: Output) -> Inspiral:
     sections = re.findall(r"^subsection (.*?)\n(.*?)^end", file.attrs["parameters"], re.M | re.S)
     values = {f"{section}/{key}": value for section, text in sections
               for key, value in re.findall(r"^ *set (.*?) *= *(.*)", text, re.M)}
+    if output.summary["format_version"] < 3:
+        values.update({"Method/Maximum l": "auto", "Waveform/Mismatch": "0"})
     # Format 2 has no copy of its table, and may name it from the folder in which it was run.
     folder, name = output.folder or Path(), output.summary["table"]["file"].replace("$$", "$")
     table = find_table(output.summary, folder / "force_table.h5",
@@ -144,13 +146,15 @@ def read_inspiral(output: Output) -> Inspiral:
 
 def inspiral(file: Optional[PathLike] = None, *, progress: Progress = True, replace: bool = False,
              **keys: Any) -> Inspiral:
-    """Evolve a bound orbit from periastron, at t = phi = 0, under a table's first-order force.
+    """Evolve a bound orbit under a table's first-order force.
 
         gsf.inspiral(p=11, e=0.2, mass_ratio=1e-4, polar_angle=1)
+        gsf.inspiral(e=0.5, time_to_plunge="1 yr", mass_ratio=1e-5, mass=1e6, distance=1000)
 
     The keywords are those of `gsf.solve`, above all the sections Inspiral and Waveform. It runs to
-    the table's edge at the separatrix, or for a `duration` in M. The second-order dissipative
-    force is left out; it enters the phase at the same order as the conservative one.
+    the table's edge at the separatrix, or for a `duration`. That is in M unless it has a unit,
+    as in "0.5 yr". The second-order dissipative force is left out; it enters the phase at the same
+    order as the conservative one.
     """
     settings = make_settings("gsf.inspiral", file, keys)
     if not settings.values["Inspiral/Mass ratio"] or settings.n_orbits > 1:

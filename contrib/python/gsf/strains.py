@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Optional
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .keywords import identifier
 from .progress import Progress, shown
 from .units import Complexes, Reals, as_reals
 
@@ -44,8 +45,7 @@ class Radiation(ABC):
             return polarisations(*self._waves().stretch(name == "late"))
         if not (interval := self._values["Waveform/Sampling interval"]):
             raise ValueError("The inspiral has no sampling_interval. strain() takes any times.")
-        time = float(interval) * np.arange(self._waves().size)
-        return polarisations(time, self.strain(time))
+        return self.polarisations(float(interval) * np.arange(self._waves().size))
 
     @property
     def time_unit(self) -> str:
@@ -54,17 +54,55 @@ class Radiation(ABC):
 
     @property
     def duration(self) -> float:
-        """Of the waveform, in its `time_unit`."""
+        """Of the wave, in its `time_unit` and without any padding."""
         return float(self._waves().duration)
 
-    def strain(self, time: ArrayLike, progress: Progress = True) -> Complexes:
-        """h+ - i hx towards `polar_angle` and `azimuth`, at any times from 0 to `duration`.
+    def _angle(self, key: str, given: Optional[ArrayLike], low: float, high: float) -> float:
+        name = identifier(key)
+        angle = as_reals(float(self._values.get(f"Waveform/{key}", 0)) if given is None else given,
+                         name, "rad")
+        if angle.ndim or not low <= angle <= high:
+            raise ValueError(f"{name} has to be one number from {low:g} to {high:g}, in radians.")
+        return float(angle)
 
-        The units are those of `Waveform`. It is fastest if the times rise.
+    def strain(self, time: ArrayLike, progress: Progress = True, *,
+               polar_angle: Optional[ArrayLike] = None, azimuth: Optional[ArrayLike] = None,
+               polarisation_angle: Optional[ArrayLike] = None) -> Complexes:
+        """h+ - i hx at any times from 0 to `duration`, and zero from there to the run's `length`.
+
+        An angle that is not given is the run's own. The units are those of `Waveform`. It is
+        fastest if the times rise.
+        """
+        times = as_reals(time, "time", self.time_unit)
+        waves = self._waves()
+        if any(angle is not None for angle in (polar_angle, azimuth, polarisation_angle)):
+            waves = waves.seen_from(
+                self._angle("Polar angle", polar_angle, 0, 3.1416),
+                self._angle("Azimuth", azimuth, -np.inf, np.inf),
+                self._angle("Polarisation angle", polarisation_angle, -np.inf, np.inf))
+        with shown(progress) as callback:
+            values: Complexes = waves.strain(times, callback)
+        return values.reshape(times.shape)
+
+    def polarisations(self, time: ArrayLike, progress: Progress = True, **angles: Any) -> Waveform:
+        """The same as `strain`, as the times with h+ and hx."""
+        times = as_reals(time, "time", self.time_unit)
+        return polarisations(times, self.strain(times, progress, **angles))
+
+    @property
+    def modes(self) -> list[tuple[int, int]]:
+        """The (l, m >= 0) that `mode_waveform` has, whichever the run selects for its strain."""
+        return list(self._waves().modes)
+
+    def mode_waveform(self, ell: int, m: int, time: ArrayLike,
+                      progress: Progress = True) -> Complexes:
+        """H_lm for either sign of m, in the units and at the times of `strain`.
+
+        The strain is the sum of these times the harmonics of spin weight -2.
         """
         times = as_reals(time, "time", self.time_unit)
         with shown(progress) as callback:
-            values: Complexes = self._waves().strain(times, callback)
+            values: Complexes = self._waves().mode(ell, m, times, callback)
         return values.reshape(times.shape)
 
     @property

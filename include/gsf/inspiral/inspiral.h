@@ -16,7 +16,7 @@ namespace gsf
   };
 
   /**
-   * An orbit that evolves under a table's force, from periastron at t = phi = 0.
+   * An orbit that evolves under a table's force, from t = 0 and the options' initial phases.
    *
    * It keeps only enough to repeat any stretch of the integration, so that its memory hardly grows
    * with its length. Copies share that, and all functions may be called from several threads.
@@ -77,4 +77,12 @@ namespace gsf
     struct Path;
     std::shared_ptr<Path> path;
   };
+
+  /// The p from which the averaged equations take @p time, in M of the observer's time, to the
+  /// table's edge. Throws InputError if the table has none.
+  double
+  semi_latus_rectum_for(double                                   time,
+                        const std::shared_ptr<const ForceTable> &table,
+                        double                                   e,
+                        const InspiralOptions                   &options);
 } // namespace gsf

@@ -9,7 +9,7 @@ namespace gsf
   class Strain : public Waveform
   {
   public:
-    Strain(const Inspiral &inspiral, const WaveformOptions &options);
+    Strain(const Inspiral &inspiral, const WaveformOptions &options, int n_threads = 1);
 
     const Inspiral inspiral;
   };

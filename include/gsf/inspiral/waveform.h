@@ -47,9 +47,19 @@ namespace gsf
     std::vector<Complex> strain;
   };
 
+  /// The year is the Julian one.
+  inline constexpr double seconds_per_day = 86400, seconds_per_year = 365.25 * seconds_per_day;
+
   /// G M / c^3 in seconds, for the options' mass; 1 without one.
   double
   time_unit(const WaveformOptions &options);
+
+  /// The @p span in M.
+  inline double
+  in_units_of_m(const TimeSpan &span, const WaveformOptions &options)
+  {
+    return span.in_seconds ? span.value / time_unit(options) : span.value;
+  }
 
   /// The samples of a wave whose @p duration is in M; zero without a sampling interval.
   std::size_t
@@ -63,14 +73,24 @@ namespace gsf
   {
   public:
     /// Throws InputError if the options do not fit together.
-    Waveform(std::shared_ptr<const WaveSource> source, const WaveformOptions &options);
+    Waveform(std::shared_ptr<const WaveSource> source,
+             const WaveformOptions            &options,
+             int                               n_threads = 1);
 
     double
     duration() const;
 
-    /// h+ - i hx at times from 0 to duration(); fastest if they rise.
+    /// h+ - i hx at times from 0 to duration(), and zero from there to the options' length. It is
+    /// fastest if the times rise.
     std::vector<Complex>
-    at(const std::vector<double> &times) const;
+    at(const std::vector<double> &times) const
+    {
+      return sum(weights, times);
+    }
+
+    /// H_lm in the same units, for either sign of m, whichever modes the options select.
+    std::vector<Complex>
+    mode_at(const Mode &mode, const std::vector<double> &times) const;
 
     std::size_t
     size() const
@@ -105,8 +125,12 @@ namespace gsf
 
     const std::shared_ptr<const WaveSource> source;
     const WaveformOptions                   options;
+    const int                               n_threads;
 
   private:
+    std::vector<Complex>
+    sum(const WaveSource::Weights &factors, const std::vector<double> &times) const;
+
     /// @p n_samples over @p multiple times a few orbits, as nearly around @p time as they fit.
     Stretch
     stretch(double time, double multiple, int n_samples) const;

@@ -39,6 +39,30 @@ namespace gsf
     };
   } // namespace
 
+  WaveformOptions
+  waveform_options(const Settings &settings)
+  {
+    WaveformOptions options = settings.waveform;
+    options.maximum_l       = settings.maximum_l;
+    for (const auto &[l, m] : settings.modes)
+      options.modes.emplace_back(l, m);
+    if (!options.length)
+      options.length = settings.inspiral.observer_duration;
+    return options;
+  }
+
+  std::string
+  time_text(const double time, const WaveformOptions &options, const int n_digits)
+  {
+    const double seconds  = time * time_unit(options);
+    const bool   in_years = seconds > seconds_per_year / 10;
+    return to_text(time, n_digits) + " M" +
+           (options.mass ? " = " + to_text(seconds, n_digits) + " s = " +
+                             to_text(seconds / (in_years ? seconds_per_year : seconds_per_day), 3) +
+                             (in_years ? " yr" : " d")
+                         : "");
+  }
+
   double
   require_disk_space(const Settings &settings, const std::size_t n_samples)
   {
@@ -49,11 +73,11 @@ namespace gsf
     const double needed    = 3. * sizeof(double) * double(n_samples),
                  available = double(space(folder, unknown).available);
     if (!unknown && needed > available)
-      throw settings.error({"Waveform/Sampling interval"},
-                           "The waveform's " + to_text(double(n_samples), 3) + " samples need " +
-                             to_text(needed / 1e9, 3) + " GB, and the disk has " +
-                             to_text(available / 1e9, 3) +
-                             ". Lengthen the 'Sampling interval', or shorten the 'Duration'.");
+      throw settings.error(
+        {"Waveform/Sampling interval"},
+        "The waveform's " + to_text(double(n_samples), 3) + " samples need " +
+          to_text(needed / 1e9, 3) + " GB, and the disk has " + to_text(available / 1e9, 3) +
+          ". Lengthen the 'Sampling interval', or shorten the 'Duration' or the 'Length'.");
     return needed;
   }
 

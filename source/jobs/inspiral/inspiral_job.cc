@@ -6,13 +6,15 @@
 #include <gsf/jobs/inspiral/inspiral_run.h>
 #include <gsf/jobs/job.h>
 
+#include <utility>
+
 namespace gsf
 {
   namespace
   {
     /// Measured CPU seconds: for the table and the errors, for a radial period of the osculating
     /// equations, and for a sample of the waveform.
-    constexpr double fixed_cost = 0.15, orbit_cost = 4e-4, sample_cost = 6e-7;
+    constexpr double fixed_cost = 0.15, orbit_cost = 4e-4, sample_cost = 4e-7;
 
     /// What @p body returns. Its refusal gets the place at which the first of @p keys was set.
     template <typename Body>
@@ -29,12 +31,21 @@ namespace gsf
         }
     }
 
-    std::string
-    heading(const Settings &settings, const OrbitalElements &start)
+    /// The same settings, with the p that a time to plunge asks for.
+    Settings
+    with_start(Settings settings)
     {
-      return "Inspiral from p = " + to_text(start.p) + ", e = " + to_text(start.e) +
-             ": mass ratio " + settings.values.at("Inspiral/Mass ratio") + ", " +
-             settings.values.at("Inspiral/Equations") + " equations\n";
+      if (const auto time = std::exchange(settings.inspiral.time_to_plunge, {}))
+        {
+          const auto table        = located(settings, {"Inspiral/Table"},
+                                            [&] { return read_force_table(settings.inspiral.table); });
+          settings.orbits.at(0).p = located(settings, {"Inspiral/Time to plunge"}, [&] {
+            return semi_latus_rectum_for(in_units_of_m(*time, settings.waveform), table,
+                                         settings.orbits[0].e, settings.inspiral);
+          });
+          settings.values["Orbit/Semi-latus rectum"] = "";
+        }
+      return settings;
     }
 
     /// The size and the cost of the work. With @p writes_files, the waveform has to fit on the
@@ -44,11 +55,19 @@ namespace gsf
     {
       const auto table            = table_for_inspiral(settings);
       const auto [n_orbits, time] = located(settings, {"Inspiral/Mass ratio"}, [&] {
-        return Inspiral::forecast(*table, settings.orbits[0], settings.inspiral);
+        return Inspiral::forecast(*table, settings.orbits[0], inspiral_options(settings));
       });
-      const std::size_t n_samples = writes_files ? sample_count(settings.waveform, time) : 0;
-      std::string text = heading(settings, settings.orbits[0]) + "About " + to_text(n_orbits, 2) +
-                         " radial periods in " + to_text(time, 3) + " M.";
+      // The waveform of a moment refuses what the whole one would.
+      make_strain(settings, {table, settings.orbits[0], {0.01, {}, 1., false, {}}});
+      const std::size_t n_samples =
+        writes_files ? sample_count(waveform_options(settings), time) : 0;
+
+      std::string text = "Inspiral from p = " + to_text(settings.orbits[0].p) +
+                         ", e = " + to_text(settings.orbits[0].e) + ": mass ratio " +
+                         settings.values.at("Inspiral/Mass ratio") + ", " +
+                         settings.values.at("Inspiral/Equations") + " equations\nAbout " +
+                         to_text(n_orbits, 2) + " radial periods in " +
+                         time_text(time, settings.waveform, 3) + ".";
       if (n_samples > 0)
         text += " The waveform's " + to_text(double(n_samples), 3) + " samples take " +
                 to_text(require_disk_space(settings, n_samples) / 1e6, 3) + " MB.";
@@ -86,19 +105,22 @@ namespace gsf
       }
 
       KeyUse
-      use_of_keys(const Settings &) const override
+      use_of_keys(const Settings &settings) const override
       {
-        KeyUse use = KeyUse::of_geodesic({});
+        KeyUse use = settings.inspiral.time_to_plunge ? KeyUse{{"Orbit/Eccentricity"}}
+                                                      : KeyUse::of_geodesic({});
+        use.read.insert(use.read.end(), {"Method/Modes", "Method/Maximum l", "Run/Threads"});
         use.ignore({"Orbit/Worldline options", "Method/Source", "Method/Solver", "Method/Operator",
-                    "Method/Tolerance", "Method/Maximum l", "Grid", "Evolution", "Output/Samples",
-                    "Output/History samples", "Output/Picture radius", "Run/Threads"},
+                    "Method/Tolerance", "Grid", "Evolution", "Output/Samples",
+                    "Output/History samples", "Output/Picture radius"},
                    "an inspiral takes its force from the table");
         return use;
       }
 
       std::string
-      price(const Settings &settings, int) const override
+      price(const Settings &given, int) const override
       {
+        const Settings settings = with_start(given);
         // Only the integration shows whether the orbit stays in the table, and this one is quick.
         if (settings.inspiral.equations == InspiralEquations::averaged)
           make_inspiral(settings);
@@ -106,15 +128,16 @@ namespace gsf
       }
 
       JobResult
-      run(const Settings &settings, const JobContext &context) const override
+      run(const Settings &given, const JobContext &context) const override
       {
         if (context.ranks.rank != 0)
           return {};
+        const Settings settings = with_start(given);
         context.say(describe(settings, context.writes_files));
         // The folder is claimed once nothing can refuse the inspiral.
         const InspiralReport report(settings,
                                     make_inspiral(settings, context.stage("Integrating")));
-        if (const auto folder = context.claim_folder(settings))
+        if (const auto folder = context.claim_folder(given))
           report.write(context.stage("Writing the waveform"));
         return {.summary  = report.summary(),
                 .text     = report.text(),
@@ -143,11 +166,30 @@ namespace gsf
   }
 
   Inspiral
-  make_inspiral(const Settings &settings, const std::function<void(double)> &progress)
+  make_inspiral(const Settings &given, const std::function<void(double)> &progress)
   {
-    const auto table = table_for_inspiral(settings);
+    const Settings settings = with_start(given);
+    const auto     table    = table_for_inspiral(settings);
     return located(settings, {"Inspiral/Mass ratio"}, [&] {
-      return Inspiral(table, settings.orbits[0], settings.inspiral, progress);
+      return Inspiral(table, settings.orbits[0], inspiral_options(settings), progress);
+    });
+  }
+
+  InspiralOptions
+  inspiral_options(const Settings &settings)
+  {
+    InspiralOptions options = settings.inspiral;
+    if (options.observer_duration)
+      options.observer_duration =
+        TimeSpan{in_units_of_m(*options.observer_duration, settings.waveform)};
+    return options;
+  }
+
+  Strain
+  make_strain(const Settings &settings, const Inspiral &inspiral)
+  {
+    return located(settings, {"Method/Modes"}, [&] {
+      return Strain(inspiral, waveform_options(settings), count_workers(settings, false));
     });
   }
 

@@ -11,8 +11,8 @@ namespace gsf
 {
   namespace
   {
-    /// In radians. Beyond it the strain is off by a fifth.
-    constexpr double large_averaging_error = 0.1;
+    /// In radians. It stands for a measured 0.1, which changes the strain by a fifth.
+    constexpr double large_averaging_error = 0.2;
 
     constexpr std::array<std::pair<const char *, double InspiralPoint::*>, 6> point_members{
       {{"time", &InspiralPoint::time},
@@ -31,7 +31,7 @@ namespace gsf
 
   InspiralReport::InspiralReport(const Settings &settings, const Inspiral &inspiral)
     : settings(settings)
-    , strain(inspiral, settings.waveform)
+    , strain(make_strain(settings, inspiral))
     , phase_error(inspiral.phase_error())
     , averaging_error(inspiral.averaging_error())
     , aliasing(strain.size() > 0 ? strain.aliasing() : Waveform::Aliasing())
@@ -52,6 +52,8 @@ namespace gsf
                    {{"phase_error", phase_error}, {"averaging_error", averaging_error}});
     if (const auto handover = inspiral.handover())
       members.emplace_back("handover_time", handover->time);
+    if (strain.options.mass)
+      members.emplace_back("observer_time_in_seconds", strain.duration());
     if (strain.size() > 0)
       members.emplace_back("aliased_power", aliasing.share);
 
@@ -72,9 +74,10 @@ namespace gsf
     const InspiralPoint &end      = inspiral.end();
     std::string text = inspiral.reaches_separatrix() ? "At the table's edge near the separatrix"
                                                      : "At the end of the duration";
-    text += ", after " + to_text(turns(inspiral), 6) + " turns:\n  t   = " + to_text(end.time, 11) +
-            "\n  p   = " + to_text(end.p, 8) + "\n  e   = " + to_text(end.e, 7) +
-            "\n  phi = " + to_text(end.phi, 11);
+    text += ", after " + to_text(turns(inspiral), 6) + " turns.\nThe observer's time is " +
+            time_text(end.observer_time, strain.options, 8) +
+            ", and\n  t   = " + to_text(end.time, 11) + "\n  p   = " + to_text(end.p, 8) +
+            "\n  e   = " + to_text(end.e, 7) + "\n  phi = " + to_text(end.phi, 11);
     if (!inspiral.options.self_force)
       return text + "\n";
     return text + " +- " + to_text(phase_error, 2) + " from the table" +

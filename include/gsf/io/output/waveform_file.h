@@ -7,6 +7,14 @@
 // The output of a waveform, whatever its source.
 namespace gsf
 {
+  /// The section Waveform, with what other keys say of the modes and the length.
+  WaveformOptions
+  waveform_options(const Settings &settings);
+
+  /// A time in M, and in seconds too if there is a mass.
+  std::string
+  time_text(double time, const WaveformOptions &options, int n_digits);
+
   /// The bytes of @p n_samples. Throws InputError if the Directory's disk has no room for them.
   double
   require_disk_space(const Settings &settings, std::size_t n_samples);

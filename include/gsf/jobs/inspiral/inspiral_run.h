@@ -14,6 +14,14 @@ namespace gsf
   Inspiral
   make_inspiral(const Settings &settings, const std::function<void(double)> &progress = {});
 
+  /// The section Inspiral, with its duration in M.
+  InspiralOptions
+  inspiral_options(const Settings &settings);
+
+  /// The waveform that the settings ask for, on their threads.
+  Strain
+  make_strain(const Settings &settings, const Inspiral &inspiral);
+
   /// A finished inspiral with its waveform and its errors, and the forms in which it is reported.
   struct InspiralReport
   {
