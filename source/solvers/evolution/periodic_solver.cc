@@ -150,8 +150,26 @@ namespace gsf
                 phase_factor(-modes[k].m * planner.extent.max_angular_velocity * (r_min - 2));
             if (!plan.grid.ends_on_the_horizon() && !planner.options.modes.empty())
               add_lost_flux(plan.request.share_at_horizon, solution.transient);
+            else if (!plan.steps && !planner.options.modes.empty())
+              add_horizon_rounding(level, solution);
           }
         return solutions;
+      }
+
+      /// On the horizon a mode is (2/r)^l of its size at the particle, so rounding weighs more
+      /// there, and two levels can agree in it by chance. In a sum, l = 2 hides that.
+      /// tests/long/test_error_bars.py holds this bound to the sum over harmonics.
+      void
+      add_horizon_rounding(const int level, ModeSolution &solution) const
+      {
+        constexpr double rounding  = 5e-15;
+        SteadyState      disturbed = solution.steady;
+        disturbed[0].horizon *=
+          1 + std::min(1., rounding * std::pow(planner.extent.r_min / 2, solution.mode.l));
+        const Errors errors =
+          planner.aims.settling(solution.mode, level, solution.steady, disturbed).errors;
+        for (const unsigned int q : {quantity::energy_horizon, quantity::angular_momentum_horizon})
+          solution.transient[q] += errors[q];
       }
 
       /// A sum bounds the horizon's flux of a cut multipole by those that it has measured. A list

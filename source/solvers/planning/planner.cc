@@ -151,6 +151,11 @@ namespace gsf
                          (worldline.period() > long_period || options.history_size == 0) &&
                          harmonic_sum_reaches({l, l}, *worldline.elements(), accuracy);
 
+    // A circular orbit has one harmonic. A listed mode's evolution can take far longer than its
+    // price.
+    if (may_sum && worldline.is_circular() && !options.modes.empty())
+      return "harmonic sum";
+
     const auto price = [top = Mode{l, l}](const Solver &solver) {
       try
         {
