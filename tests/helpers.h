@@ -42,12 +42,21 @@ namespace gsf::tests
     return make_settings("test", {}, keys);
   }
 
+  /// As a user's run poses it: on the scaling map, unless the keys name or need the quadratic one.
+  inline OrbitProblem
+  problem_for(const OrbitalElements &orbit, const Mode &mode, const std::vector<std::string> &keys)
+  {
+    return {settings_for(orbit, mode, keys), 0, GridMap::automatic};
+  }
+
+  /// Sampled at equal steps in t, on either map.
   inline ModeSolution
   solve_mode(const OrbitalElements          &orbit,
              const Mode                     &mode,
              const std::vector<std::string> &keys = {})
   {
-    return OrbitProblem(settings_for(orbit, mode, keys), 0).solve({0, 1, {mode}})[0];
+    const OrbitProblem problem = problem_for(orbit, mode, keys);
+    return problem.observer().at_equal_times(problem.solve({0, 1, {mode}})[0]);
   }
 
   inline double

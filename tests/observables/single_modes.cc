@@ -32,19 +32,25 @@ TEST(Force, RetardedModesMatchTheReference)
 
 TEST(Fluxes, MatchTheReferenceAndBalanceTheLocalForce)
 {
-  for (Row row : reference("mode_flux.tsv"))
-    {
-      const GeodesicWorldline orbit({row["p"], row["e"]});
-      const Mode              mode{2, int(row["m"])};
-      const Contribution      c = ModeObserver(orbit, 1).observe(
-             mode, solve_mode({row["p"], row["e"]}, mode, {"Tolerance=1e-5"}).steady);
-      const FluxValues expected{row["Edot_inf"], row["Edot_hor"], row["Ldot_inf"], row["Ldot_hor"]};
-      for (unsigned int k = 0; k < 4; ++k)
-        EXPECT_NEAR(c.flux[k], expected[k], 1e-7 * expected[k] + (k < 2 ? 1e-13 : 2e-12))
-          << row["p"] << " " << mode.name() << " " << flux_names[k];
-      EXPECT_NEAR(c.loss[0], c.flux[0] + c.flux[1], 1e-10);
-      EXPECT_NEAR(c.loss[1], c.flux[2] + c.flux[3], 1e-9);
-    }
+  // The quadratic map gives these digits at a looser tolerance, but is slow at e = 0.5.
+  for (const auto &[map, tolerance] :
+       {std::pair{"Map=scaling", "Tolerance=1e-7"}, std::pair{"Map=quadratic", "Tolerance=1e-5"}})
+    for (Row row : reference("mode_flux.tsv"))
+      {
+        if (row["e"] > 0.2 && std::string(map) == "Map=quadratic")
+          continue;
+        const GeodesicWorldline orbit({row["p"], row["e"]});
+        const Mode              mode{2, int(row["m"])};
+        const Contribution      c = ModeObserver(orbit, 1).observe(
+               mode, solve_mode({row["p"], row["e"]}, mode, {tolerance, map}).steady);
+        const FluxValues expected{row["Edot_inf"], row["Edot_hor"], row["Ldot_inf"],
+                                  row["Ldot_hor"]};
+        for (unsigned int k = 0; k < 4; ++k)
+          EXPECT_NEAR(c.flux[k], expected[k], 1e-7 * expected[k] + (k < 2 ? 1e-13 : 2e-12))
+            << row["p"] << " " << mode.name() << " " << flux_names[k] << " " << map;
+        EXPECT_NEAR(c.loss[0], c.flux[0] + c.flux[1], 1e-10);
+        EXPECT_NEAR(c.loss[1], c.flux[2] + c.flux[3], 1e-9);
+      }
 }
 
 // The first orbit's waves arrive long after the ramp has ended. The second has a wide spectrum.
@@ -53,17 +59,19 @@ TEST(Fluxes, OfHighModesBalanceTheLocalForceAtHighEccentricity)
   for (const auto &[elements, mode, tolerance, bound] :
        {std::tuple{OrbitalElements{10, 0.8}, Mode{10, 10}, "1e-2", 0.03},
         std::tuple{OrbitalElements{7.1, 0.5}, Mode{14, 14}, "1e-4", 0.01}})
-    {
-      const OrbitProblem problem(
-        settings_for(elements, mode, {std::string("Tolerance=") + tolerance}), 0);
-      ModeSolution       solution = problem.solve({0, 1, {mode}})[0];
-      const Contribution c        = problem.observer().observe(mode, solution.steady);
-      EXPECT_NEAR(c.flux[0] / c.loss[0], 1, bound) << elements.e;
+    for (const std::string map : {"Map=scaling", "Map=quadratic"})
+      {
+        const OrbitProblem problem =
+          problem_for(elements, mode, {std::string("Tolerance=") + tolerance, map});
+        ModeSolution       solution = problem.solve({0, 1, {mode}})[0];
+        const Contribution c        = problem.observer().observe(mode, solution.steady);
+        EXPECT_NEAR(c.flux[0] / c.loss[0], 1, bound) << elements.e << " " << map;
 
-      EXPECT_FALSE(problem.plan.ended_too_soon(solution));
-      solution.record.end_time = problem.worldline->period() - solution.retarded_time_offset / 2;
-      EXPECT_TRUE(problem.plan.ended_too_soon(solution));
-    }
+        EXPECT_FALSE(problem.plan.ended_too_soon(solution));
+        solution.record.end_time = problem.worldline->period() - solution.retarded_time_offset / 2;
+        // Only the quadratic map has stored results that ended so.
+        EXPECT_EQ(problem.plan.ended_too_soon(solution), map == "Map=quadratic");
+      }
 }
 
 TEST(Waveform, HasTheQuadrupoleAmplitudeAndPhase)

@@ -24,8 +24,7 @@ namespace
   void
   expect_reference_fields(const double                    e,
                           const std::vector<std::string> &keys,
-                          const double                    tolerance,
-                          const GridMap                   map = GridMap::quadratic)
+                          const double                    tolerance)
   {
     std::map<Mode, ModeSolution> solutions;
     for (Row row : reference("fields_at_particle.tsv"))
@@ -35,8 +34,7 @@ namespace
           const Mode              mode{int(row["l"]), int(row["m"])};
           if (!solutions.contains(mode))
             {
-              const OrbitProblem problem(settings_for({row["p"], e}, mode, keys), 0, map);
-              solutions[mode] = problem.observer().at_equal_times(problem.solve({0, 1, {mode}})[0]);
+              solutions[mode] = solve_mode({row["p"], e}, mode, keys);
               EXPECT_LT(ModeObserver(orbit, 1).gauge_violation(mode, solutions[mode].steady),
                         10 * tolerance)
                 << mode.name();
@@ -60,6 +58,12 @@ namespace
   }
 } // namespace
 
+TEST(Fields, AreOnTheScalingMapByDefault)
+{
+  for (const double e : {0., 0.2})
+    EXPECT_EQ(problem_for({10, e}, {2, 2}, {}).solver_name(2), "scaling evolution");
+}
+
 TEST(Fields, CircularInTheFrequencyDomain)
 {
   expect_reference_fields(0, {direct, "Tolerance=1e-10"}, 1e-10);
@@ -80,10 +84,10 @@ TEST(Fields, EccentricWithTes)
   expect_reference_fields(0.2, {"Tolerance=1e-7", "Source=TES"}, 1e-7);
 }
 
-TEST(Fields, OnTheScalingMap)
+TEST(Fields, OnTheQuadraticMap)
 {
-  expect_reference_fields(0, {"Tolerance=1e-8"}, 1e-8, GridMap::scaling);
-  expect_reference_fields(0.2, {"Tolerance=1e-7"}, 1e-7, GridMap::scaling);
+  expect_reference_fields(0, {"Tolerance=1e-8", "Map=quadratic"}, 1e-8);
+  expect_reference_fields(0.2, {"Tolerance=1e-7", "Map=quadratic"}, 1e-7);
 }
 
 TEST(Fields, AtHighEccentricity)
@@ -91,9 +95,8 @@ TEST(Fields, AtHighEccentricity)
   for (Row row : reference("high_eccentricity_modes.tsv"))
     {
       const Mode         mode{int(row["l"]), int(row["m"])};
-      const OrbitProblem problem(settings_for({10, 0.8}, mode, {"Tolerance=1e-7"}), 0,
-                                 GridMap::scaling);
-      const SteadyState  steady = problem.solve({0, 1, {mode}})[0].steady;
+      const OrbitProblem problem = problem_for({10, 0.8}, mode, {"Tolerance=1e-7"});
+      const SteadyState  steady  = problem.solve({0, 1, {mode}})[0].steady;
       EXPECT_NEAR(steady[0].at_particle.value[h1].real(), row["hbar1"], 1e-9) << mode.name();
       EXPECT_NEAR(steady[0].at_particle.d_x[h1].real(), row["hbar1_x"], 1e-9) << mode.name();
       EXPECT_NEAR(problem.observer().fluxes(mode, steady)[0] / row["Edot_inf"], 1, 1e-7)

@@ -29,7 +29,7 @@ TEST(FrequencyDomain, IsAFixedPointOfTheKernel)
 {
   for (const Mode mode : {Mode{2, 0}, Mode{6, 4}})
     {
-      const OrbitProblem problem(settings_for({7, 0}, mode, {direct, "Source=TES"}), 0);
+      const OrbitProblem problem    = problem_for({7, 0}, mode, {direct, "Source=TES"});
       const Resolution   resolution = problem.plan.resolution(mode, 1);
       const MeshTables   mesh(resolution.grid);
       const PackSetup setup{std::span(&mode, 1), *problem.worldline, problem.observer().punctures,
@@ -56,8 +56,7 @@ TEST(FrequencyDomain, IsAFixedPointOfTheKernel)
 TEST(LowMultipoles, DipoleAgreesWithTheDgOperator)
 {
   const Mode         mode{1, 1};
-  const OrbitProblem problem(settings_for({6, 0}, mode, {direct, "Tolerance=1e-11", "Degree=18"}),
-                             0);
+  const OrbitProblem problem = problem_for({6, 0}, mode, {direct, "Tolerance=1e-11", "Degree=18"});
   const Resolution   resolution = problem.plan.resolution(mode, 1);
   const MeshTables   mesh(resolution.grid);
   ModeSolution       dg = solve_directly(
@@ -98,8 +97,9 @@ TEST(LowMultipoles, LorenzConditionsHoldOnRandomOrbits)
 {
   for (const OrbitalElements &elements : random_orbits(3, 0.4))
     for (const Mode mode : {Mode{0, 0}, Mode{1, 0}, Mode{1, 1}})
-      EXPECT_LT(ModeObserver(GeodesicWorldline(elements), 1)
-                  .gauge_violation(mode, solve_mode(elements, mode).steady),
-                1e-9)
-        << elements.p;
+      for (const std::string map : {"Map=scaling", "Map=quadratic"})
+        EXPECT_LT(ModeObserver(GeodesicWorldline(elements), 1)
+                    .gauge_violation(mode, solve_mode(elements, mode, {map}).steady),
+                  1e-9)
+          << elements.p << " " << map;
 }
