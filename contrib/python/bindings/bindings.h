@@ -13,4 +13,6 @@ namespace gsf::python
 
   void
   bind_inspiral(pybind11::module_ &module);
+  void
+  bind_self_consistent(pybind11::module_ &module);
 } // namespace gsf::python

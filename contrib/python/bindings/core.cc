@@ -75,6 +75,7 @@ namespace gsf::python
     module.def("duration_text", duration_text);
     bind_jobs(module);
     bind_inspiral(module);
+    bind_self_consistent(module);
     bind_invariants(module);
   }
 } // namespace gsf::python

@@ -16,9 +16,10 @@ from .inspirals import Inspiral, Trajectory, inspiral
 from .invariants import isco_shift, periastron_advance
 from .keywords import keywords
 from .result import Estimate, Result
+from .self_consistent import SelfConsistentRun
 from .strains import Waveform
 
 __version__ = "0.4.0"
 __all__ = ["ConvergenceWarning", "Estimate", "ForceTable", "Inspiral", "InterpolationWarning",
-           "Result", "Trajectory", "Waveform", "inspiral", "isco_shift", "keywords", "load",
-           "periastron_advance", "solve", "sweep"]
+           "Result", "SelfConsistentRun", "Trajectory", "Waveform", "inspiral", "isco_shift",
+           "keywords", "load", "periastron_advance", "solve", "sweep"]

@@ -7,6 +7,7 @@ from .files import PathLike, read_summary
 from .inspirals import Inspiral, read_inspiral
 from .jobs import Output
 from .result import Result
+from .self_consistent import SelfConsistentRun
 
 
 def read_orbit(output: Output) -> Result:
@@ -26,13 +27,14 @@ def load_orbit(folder: PathLike) -> Result:
     return read_orbit(Output(read_summary(Path(folder)), Path(folder)))
 
 
-def load(folder: PathLike) -> Union[Result, Inspiral]:
+def load(folder: PathLike) -> Union[Result, Inspiral, SelfConsistentRun]:
     """The result in the output `folder` of a finished run, of this version or an earlier one.
 
     It is what `gsf.solve` or `gsf.inspiral` gives for that run. Raises ValueError if there is none.
     """
     path = Path(folder).expanduser().absolute()
-    result: Union[Result, Inspiral, Output] = result_of(Output(read_summary(path), path))
+    result: Union[Result, Inspiral, SelfConsistentRun, Output]
+    result = result_of(Output(read_summary(path), path))
     if isinstance(result, Output):
         raise ValueError(f"{folder} holds no orbit. gsf.ForceTable reads a force_table.h5.")
     return result

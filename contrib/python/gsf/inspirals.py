@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple, Optional
+from typing import Any, NamedTuple, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from .jobs import Output, run_jobs
 from .keywords import make_settings
 from .library import core
 from .progress import Progress, shown
+from .self_consistent import SelfConsistentRun
 from .strains import Radiation
 from .units import Reals, as_reals
 
@@ -68,13 +69,12 @@ class Inspiral(Radiation):
                 raise ValueError(f"This inspiral's force table, {self.summary['table']['file']}, "
                                  "has gone or changed. Copy it into the inspiral's folder as "
                                  "force_table.h5, and load that again.")
-            keys = {path: value for path, value in self._values.items() if value and re.match(
-                "Inspiral/(?!Table|Time to)|Waveform/|Method/(Modes|Maximum l)|Run/Threads", path)}
-            keys["Orbit/List"] = "%(semi_latus_rectum)r %(eccentricity)r" % self.summary["orbit"]
-            statements = [(*path.split("/"), value, "gsf.load") for path, value in keys.items()]
-            settings = core().Settings("gsf.load", None, statements)
+            orbit = "%(semi_latus_rectum)r %(eccentricity)r" % self.summary["orbit"]
+            settings = self._settings("Inspiral/(?!Table|Time to|End|Join)", orbit)
             with shown(True) as callback:
                 run = open_image(self._table).drive(settings, callback)
+            if not self._stored:  # The start of a SelfConsistentRun has no samples of its own.
+                self._run = run
             early, phi = self.early, self.summary["inspiral"]["phi"]
             change = abs(run.strain(early.time, None) - (early.h_plus - 1j * early.h_cross))
             if not (np.isclose(run.final_phi, phi, rtol=1e-9, atol=1e-3)
@@ -130,34 +130,47 @@ def find_table(summary: dict[str, Any], *places: Path) -> bytes:
     return b""
 
 
-def read_inspiral(output: Output) -> Inspiral:
+def read_inspiral(output: Output) -> Union[Inspiral, SelfConsistentRun]:
     file = output.file("inspiral.h5")
     sections = re.findall(r"^subsection (.*?)\n(.*?)^end", file.attrs["parameters"], re.M | re.S)
     values = {f"{section}/{key}": value for section, text in sections
               for key, value in re.findall(r"^ *set (.*?) *= *(.*)", text, re.M)}
     if output.summary["format_version"] < 3:
         values.update({"Method/Maximum l": "auto", "Waveform/Mismatch": "0"})
+    if output.summary["inspiral"]["equations"] == "self-consistent":
+        return SelfConsistentRun(output.summary, values, file)
+    summary = output.summary.get("table_inspiral", output.summary)
     # Format 2 has no copy of its table, and may name it from the folder in which it was run.
-    folder, name = output.folder or Path(), output.summary["table"]["file"].replace("$$", "$")
-    table = find_table(output.summary, folder / "force_table.h5",
-                       *(base / name for base in (Path(), *folder.parents)))
-    return Inspiral(output.summary, values, table, file=file)
+    folder, name = output.folder or Path(), summary["table"]["file"].replace("$$", "$")
+    places = [folder / "force_table.h5", *(base / name for base in (Path(), *folder.parents))]
+    if name == "built in":
+        places.append(Path(os.fsdecode(core().tables_folder()), "force_table.h5"))
+    table = find_table(summary, *places)
+    if summary is output.summary:
+        return Inspiral(summary, values, table, file=file)
+    return SelfConsistentRun(output.summary, values, file, Inspiral(summary, values, table))
 
 
 def inspiral(file: Optional[PathLike] = None, *, progress: Progress = True, replace: bool = False,
-             **keys: Any) -> Inspiral:
+             **keys: Any) -> Any:
     """Evolve a bound orbit under a table's first-order force.
 
         gsf.inspiral(p=11, e=0.2, mass_ratio=1e-4, polar_angle=1)
         gsf.inspiral(e=0.5, time_to_plunge="1 yr", mass_ratio=1e-5, mass=1e6, distance=1000)
+        gsf.inspiral(radius=9, mass_ratio=0.01, equations="self-consistent")
 
     The keywords are those of `gsf.solve`, above all the sections Inspiral and Waveform. It runs to
     the table's edge at the separatrix, or for a `duration`. That is in M unless it has a unit,
     as in "0.5 yr". The second-order dissipative force is left out; it enters the phase at the same
     order as the conservative one.
+
+    It gives an `Inspiral`. Self-consistent equations take any orbit through the plunge, as
+    `end="ringdown"` does after the table's edge; both give a `SelfConsistentRun`.
     """
     settings = make_settings("gsf.inspiral", file, keys)
     if not settings.values["Inspiral/Mass ratio"] or settings.n_orbits > 1:
         raise ValueError("gsf.inspiral needs a mass_ratio, and one orbit.")
     output, = run_jobs(settings, progress, replace)
+    if "radiated" in output.summary:
+        return read_inspiral(output)
     return Inspiral(output.summary, settings.values, b"", core().Inspiral(output.live))

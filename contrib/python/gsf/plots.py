@@ -167,3 +167,22 @@ def inspiral_overview(inspiral: Any) -> Any:
     axes["early"].legend(loc="upper right", ncol=2)
     figure.suptitle(inspiral.title)
     return figure
+
+
+def self_consistent_overview(run: Any) -> Any:
+    figure = new_figure(4.5)
+    axes = figure.subplot_mosaic([["path", "whole"], ["path", "late"]],
+                                 gridspec_kw={"width_ratios": [2, 3]})
+    path = run.trajectory
+    axes["path"].plot(path.radius * np.cos(path.phi), path.radius * np.sin(path.phi), linewidth=0.5)
+    axes["path"].add_patch(Circle((0, 0), 2, color="black"))
+    axes["path"].set(title="Path about the hole", xlabel="$x/M$", ylabel="$y/M$", aspect="equal")
+    in_seconds = run.time_unit == "s"
+    whole = run.early if run.inspiral else run.polarisations(np.linspace(0, run.duration, 20001))
+    for name, title, wave in (("whole", "First orbits" if run.inspiral else "Waveform", whole),
+                              ("late", "Its end", run.late)):
+        axes[name].plot(wave.time, wave.h_plus, linewidth=0.7)
+        axes[name].set(title=title, ylabel="$h_+$" if in_seconds else "$r\\,h_+/M$")
+    axes["late"].set(xlabel="time / s" if in_seconds else "time / $M$")
+    figure.suptitle(run.title)
+    return figure

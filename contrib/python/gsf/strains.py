@@ -1,5 +1,6 @@
 """The waveform of an evolving orbit, whichever equations gave it."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Optional
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .keywords import identifier
+from .library import core
 from .progress import Progress, shown
 from .units import Complexes, Reals, as_reals
 
@@ -37,6 +39,14 @@ class Radiation(ABC):
     @abstractmethod
     def _waves(self) -> Any:
         """The library's Waveform."""
+
+    def _settings(self, pattern: str, orbit: str) -> Any:
+        """The library's Settings: the waveform's keys, those of the `pattern`, and p and e."""
+        keys = {path: value for path, value in self._values.items() if value and re.match(
+            pattern + "|Waveform/|Method/(Modes|Maximum l)|Run/Threads", path)}
+        keys["Orbit/List"] = orbit
+        statements = [(*path.split("/"), value, "gsf.load") for path, value in keys.items()]
+        return core().Settings("gsf.load", None, statements)
 
     def _samples(self, name: str) -> Waveform:
         if name in self._stored:

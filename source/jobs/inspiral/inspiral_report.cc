@@ -101,31 +101,42 @@ namespace gsf
   }
 
   void
+  InspiralReport::write_trajectory(const Hdf5Group &root) const
+  {
+    const auto points = strain.inspiral.trajectory(strain.inspiral.options.n_trajectory_samples);
+    const Hdf5Group group(root, "trajectory");
+    for (const auto &[name, member] : point_members)
+      {
+        std::vector<double> values(points.size());
+        std::ranges::transform(points, values.begin(), member);
+        group.dataset(name, values);
+      }
+  }
+
+  void
+  InspiralReport::write_table() const
+  {
+    // With its table, the folder can give the strain at any time, whatever becomes of the original.
+    const ForceTable &table = *strain.inspiral.table;
+    if (const auto copy = settings.directory / "force_table.h5"; table.image.empty())
+      write_force_table(copy, table, {});
+    else
+      write_file(copy, table.image);
+  }
+
+  void
   InspiralReport::write(const std::function<void(double)> &progress) const
   {
-    const Inspiral   &inspiral = strain.inspiral;
-    const std::string json     = summary();
+    const std::string json = summary();
     require_disk_space(settings, strain.size());
     create_directories(settings.directory);
-    const auto points = inspiral.trajectory(inspiral.options.n_trajectory_samples);
     write_hdf5_file(settings.directory / "inspiral.h5", [&](const Hdf5Group &root) {
       write_heading(root, parameter_file_text(settings.values));
-      root.attribute("mass_ratio", inspiral.options.mass_ratio.value_or(0));
-      const Hdf5Group group(root, "trajectory");
-      for (const auto &[name, member] : point_members)
-        {
-          std::vector<double> values(points.size());
-          std::ranges::transform(points, values.begin(), member);
-          group.dataset(name, values);
-        }
+      root.attribute("mass_ratio", strain.inspiral.options.mass_ratio.value_or(0));
+      write_trajectory(root);
       write_waveform(root, strain, progress);
     });
-
-    // With its table, the folder can give the strain at any time, whatever becomes of the original.
-    if (const auto copy = settings.directory / "force_table.h5"; inspiral.table->image.empty())
-      write_force_table(copy, *inspiral.table, {});
-    else
-      write_file(copy, inspiral.table->image);
+    write_table();
     write_summary(settings, json);
   }
 } // namespace gsf

@@ -2,6 +2,7 @@
 
 #include <gsf/engine/settings.h>
 #include <gsf/inspiral/strain.h>
+#include <gsf/io/hdf5/hdf5.h>
 
 // An inspiral from a parameter file's settings, and its outputs.
 namespace gsf
@@ -41,6 +42,12 @@ namespace gsf
     /// Write all files to the settings' Directory. @p progress is told the share that is done.
     void
     write(const std::function<void(double)> &progress = {}) const;
+
+    /// Two parts of that: the group "trajectory", and the copy of the table.
+    void
+    write_trajectory(const Hdf5Group &root) const;
+    void
+    write_table() const;
 
     const Settings           settings;
     const Strain             strain;
