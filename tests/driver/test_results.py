@@ -6,7 +6,7 @@ import unittest
 import h5py
 import numpy as np
 
-from program import COMPONENTS, DIRECT, ROOT, SOLVER, ProgramTest, orbit, total
+from program import COMPONENTS, DIRECT, ROOT, SOLVER, ProgramTest, orbit, reference, total
 
 
 class MainJob(ProgramTest):
@@ -40,6 +40,12 @@ class MainJob(ProgramTest):
 
 
 class Circular(ProgramTest):
+    def check_rough(self, summary):
+        """The errors at r0 = 10 hold, and that of F^r is not inflated."""
+        self.check_circular(summary, 1)
+        miss = total(summary, "r")[0] - reference("circular_force.tsv")[2]["F^r"]
+        self.assertLess(summary["force"]["r"]["error"][0], 100 * abs(miss))
+
     def test_frequency_domain_gives_nine_digits(self):
         for radius in 6, 10:
             self.check_circular(self.solve(f"Radius={radius}", DIRECT, "Tolerance=1e-9"), 1e-9)
@@ -63,10 +69,10 @@ class Circular(ProgramTest):
         done = self.execute(self.command("Radius=10", DIRECT, "Maximum l=5"), status=(3,))
         self.assertIn("not met", done.stderr)
         self.assertFalse(self.summary()["converged"])
-        self.check_circular(self.summary(), 1)
+        self.check_rough(self.summary())
 
     def test_coarse_manual_grid_has_an_honest_error(self):
-        self.check_circular(self.solve("Radius=10", DIRECT, "Degree=5", status=(3,)), 1)
+        self.check_rough(self.solve("Radius=10", DIRECT, "Degree=5", status=(3,)))
 
     def test_unstable_step_fails_without_a_result(self):
         done = self.execute(self.command("Radius=10", "Modes=2 2", "Time step=2"), status=(1,))

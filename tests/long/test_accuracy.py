@@ -1,4 +1,4 @@
-"""The validations behind doc/accuracy.md. They print its figures."""
+"""The validations behind doc/accuracy.md. Each of its figures is asserted here."""
 
 import math
 import random
@@ -12,44 +12,52 @@ BEST = DIRECT, "Tolerance=1e-11", "Maximum l=48"
 
 
 def estimates(summary):
-    """(values, errors) of each force component, each flux and the redshift."""
-    pairs = {name: (total(summary, name), summary["force"][name]["error"]) for name in COMPONENTS}
-    pairs.update({name: ([value], [summary["flux_error"][name]])
-                  for name, value in summary["flux"].items()})
-    pairs["redshift"] = [summary["redshift"]["value"]], [summary["redshift"]["error"]]
+    """(values, errors) of each flux. A sum over all modes adds the force and the redshift."""
+    pairs = {name: ([value], [summary["flux_error"][name]])
+             for name, value in summary["flux"].items()}
+    if "force" in summary:
+        for name in COMPONENTS:
+            pairs[name] = total(summary, name), summary["force"][name]["error"]
+        pairs["redshift"] = [summary["redshift"]["value"]], [summary["redshift"]["error"]]
     return {name: tuple(map(np.array, pair)) for name, pair in pairs.items()}
 
 
 def imbalance(summary):
-    return max(map(abs, summary["balance"].values()))
+    return np.max(np.abs(list(summary["balance"].values())))
 
 
-def describe(summary):
-    return (f"l <= {summary['l_max']}, stated {summary['relative_error']:.1e}, "
-            f"balance {imbalance(summary):.1e}")
+def meet(test, tolerance, *keys):
+    """Solves, and asserts that the stated error is within the tolerance."""
+    summary = test.solve(*keys, f"Tolerance={tolerance:g}")
+    print(f"{keys} {tolerance:g}: l <= {summary['l_max']}, stated {summary['relative_error']:.1e}",
+          flush=True)
+    test.assertLessEqual(summary["relative_error"], tolerance)
+    return summary
 
 
 def compare(test, label, summary, truth):
     """Asserts that the errors hold. Returns error over true error, where the truth is sharp."""
-    ratios, largest = [], 0
+    ratios = []
     for name, (values, errors) in estimates(summary).items():
         exact, doubt = estimates(truth)[name]
         miss = abs(values - exact)
-        is_sharp = max(doubt) < max(errors) / 3
+        is_sharp = doubt.max() < errors.max() / 3
         with test.subTest(f"{label}: {name}"):
-            test.assertLessEqual(max(miss / (errors if is_sharp else errors + doubt)), 1)
-        largest = max(largest, max(miss) / max(abs(exact)))
+            test.assertTrue(np.all(miss <= (errors if is_sharp else errors + doubt)),
+                            f"off by {miss}, with an error of {errors}")
         if is_sharp:
-            ratios.append(max(errors) / max(*miss, 1e-300))
-    print(f"{label}: {describe(summary)}, true {largest:.1e}", flush=True)
+            ratios.append(errors.max() / max(miss.max(), 1e-300))
     return ratios
 
 
-def report(test, ratios):
-    share = np.mean(np.array(ratios) > 100)
+def judge(test, ratios, least_count, largest_share=0.2):
+    """Asserts that the errors are not inflated. An inflated truth leaves too few ratios."""
+    median, share = np.median(ratios), np.mean(np.array(ratios) > 100)
     print(f"{len(ratios)} results: stated over true error is at least {min(ratios):.1f}, "
-          f"median {np.median(ratios):.0f}, above 100 for {100 * share:.0f}%")
-    test.assertLess(share, 0.2)
+          f"median {median:.0f}, above 100 for {100 * share:.0f}%", flush=True)
+    test.assertGreaterEqual(len(ratios), least_count)
+    test.assertLess(median, 40)
+    test.assertLess(share, largest_share)
 
 
 class CircularErrors(ProgramTest):
@@ -61,10 +69,9 @@ class CircularErrors(ProgramTest):
             ladders = ("frequency", (3, 5, 7, 9)), ("time", (3 + k % 2, 5 + k % 2))
             for solver, tolerances in ladders:
                 for digits in tolerances:
-                    summary = self.solve(radius, f"Solver={solver} domain",
-                                         f"Tolerance=1e-{digits}")
+                    summary = meet(self, float(f"1e-{digits}"), radius, f"Solver={solver} domain")
                     ratios += compare(self, f"{radius} {solver} 1e-{digits}", summary, truth)
-        report(self, ratios)
+        judge(self, ratios, 200)
 
     def test_seeded_sweep_inside_the_innermost_stable_orbit(self):
         generator, ratios = random.Random(2026), []
@@ -77,7 +84,7 @@ class CircularErrors(ProgramTest):
                 summary = self.solve(radius, f"Solver={solver} domain", f"Tolerance=1e-{digits}",
                                      status=(0, 3))
                 ratios += compare(self, f"{radius} {solver} 1e-{digits}", summary, truth)
-        report(self, ratios)
+        judge(self, ratios, 90)
 
 
 class CircularRange(ProgramTest):
@@ -87,16 +94,20 @@ class CircularRange(ProgramTest):
         self.check_circular(self.solve("Radius=10", "Source=TES"), 1e-6)
         for radius in "Radius=4", "Radius=100":
             truth = self.solve(radius, DIRECT, "Tolerance=1e-8", status=(0, 3))
-            compare(self, radius, self.solve(radius), truth)
+            compare(self, radius, meet(self, 1e-6, radius), truth)
 
     def test_time_domain_reaches_eight_digits(self):
         self.check_circular(self.solve("Radius=10", "Tolerance=1e-8"), 1e-8)
 
+    def test_frequency_domain_near_the_light_ring(self):
+        best = self.solve("Radius=3.5", DIRECT, "Tolerance=1e-9", status=(3,))
+        self.assertLess(best["relative_error"], 1e-6)
+        compare(self, "Radius=3.5", meet(self, 1e-6, "Radius=3.5", DIRECT), best)
+
     def test_frequency_domain_extremes(self):
-        for radius in "Radius=3.5", "Radius=100", "Radius=1000", "Radius=10000":
-            precise = self.solve(radius, DIRECT, "Tolerance=1e-9", status=(0, 3))
-            print(f"{radius} 1e-9: stated {precise['relative_error']:.1e}")
-            compare(self, radius + " 1e-6", self.solve(radius, DIRECT), precise)
+        for radius in "Radius=6", "Radius=100", "Radius=1000", "Radius=10000":
+            precise = meet(self, 1e-9, radius, DIRECT)
+            compare(self, radius, meet(self, 1e-6, radius, DIRECT), precise)
 
         # The post-Newtonian series of Delta U and of the quadrupole flux.
         y = 1e-4
@@ -111,8 +122,7 @@ class CircularRange(ProgramTest):
 
 class EccentricErrors(ProgramTest):
     def solve_to_five_digits(self, key):
-        summary = self.solve(key, "Tolerance=1e-5")
-        print(f"{key} 1e-5: {describe(summary)}", flush=True)
+        summary = meet(self, 1e-5, key)
         self.assertLess(imbalance(summary), 1e-6)
         for name, value in summary["flux"].items():
             self.assertLess(summary["flux_error"][name], 1e-6 * value)
@@ -123,23 +133,22 @@ class EccentricErrors(ProgramTest):
         for elements in orbits:
             key = orbit(*elements)
             truth = self.solve_to_five_digits(key)
-            ratios += compare(self, f"{key} 1e-3", self.solve(key, "Tolerance=1e-3"), truth)
-        report(self, ratios)
+            ratios += compare(self, f"{key} 1e-3", meet(self, 1e-3, key), truth)
+        judge(self, ratios, 6 * len(orbits))
 
     def test_reference_orbit(self):
-        truth = self.solve(orbit(7, 0.2), "Tolerance=1e-6")
+        truth = meet(self, 1e-6, orbit(7, 0.2))
         self.check_eccentric(truth, 1e-6)
-        print(f"(7, 0.2) 1e-6: {describe(truth)}")
         ratios = []
-        for digits, source in (3, "PPLES"), (4, "TES"), (5, "PPLES"):
-            summary = self.solve(orbit(7, 0.2), f"Tolerance=1e-{digits}", f"Source={source}")
-            ratios += compare(self, f"(7, 0.2) {source} 1e-{digits}", summary, truth)
-        report(self, ratios)
+        for tolerance, source in (1e-3, "PPLES"), (1e-4, "TES"), (1e-5, "PPLES"):
+            summary = meet(self, tolerance, orbit(7, 0.2), f"Source={source}")
+            ratios += compare(self, f"(7, 0.2) {source} {tolerance}", summary, truth)
+        judge(self, ratios, 18)
 
     def test_seeded_orbits(self):
         generator = random.Random(2026)
-        self.sweep((round(generator.uniform(8, 30), 2), round(generator.uniform(0, 0.5), 2))
-                   for _ in range(2))
+        self.sweep([(round(generator.uniform(8, 30), 2), round(generator.uniform(0, 0.5), 2))
+                    for _ in range(2)])
 
     def test_corners_of_the_promised_range(self):
         self.sweep([(6.12, 0.01), (30, 0.01), (7.1, 0.5), (30, 0.5)])
@@ -155,10 +164,8 @@ class AllEccentricities(ProgramTest):
             orbits.append((round(6 + 2 * e + distance, 3), e))
         for elements in orbits:
             key = orbit(*elements)
-            truth = self.solve(key, "Tolerance=1e-5")
-            print(f"{key} 1e-5: {describe(truth)}", flush=True)
-            ratios += compare(self, f"{key} 1e-3", self.solve(key, "Tolerance=1e-3"), truth)
-        report(self, ratios)
+            ratios += compare(self, key, meet(self, 1e-3, key), meet(self, 1e-5, key))
+        judge(self, ratios, 6 * len(orbits))
 
 
 class HighEccentricity(ProgramTest):
@@ -167,32 +174,30 @@ class HighEccentricity(ProgramTest):
               flush=True)
         with self.subTest(label):
             self.assertLess(abs(value - expected), error + doubt * abs(expected))
+            self.assertLess(abs(value / expected - 1), 1e-6)
 
     def test_total_fluxes(self):
         for row in reference("high_eccentricity_flux.tsv"):
             key = orbit(row["p"], row["e"])
-            summary = self.solve(key, "Tolerance=1e-5")
+            summary = meet(self, 1e-5, key)
             for name, value in summary["flux"].items():
                 self.check(f"{key} {name}", value, summary["flux_error"][name], row[name], 1e-9)
 
     def test_redshift(self):
         for row in reference("high_eccentricity_redshift.tsv"):
             key = orbit(row["p"], row["e"])
-            redshift = self.solve(key, "Tolerance=1e-5")["redshift"]
+            redshift = meet(self, 1e-5, key)["redshift"]
             self.check(f"{key} redshift", *redshift.values(), row["redshift"], row["error"])
 
     def test_tight_tolerances(self):
-        for key, digits in (orbit(10, 0.5), 8), (orbit(10, 0.8), 7):
-            truth = self.solve(key, f"Tolerance=1e-{digits}")
-            print(f"{key} 1e-{digits}: {describe(truth)}", flush=True)
-            compare(self, f"{key} 1e-5", self.solve(key, "Tolerance=1e-5"), truth)
+        for key, tolerance in (orbit(10, 0.5), 1e-8), (orbit(10, 0.8), 1e-7):
+            compare(self, key, meet(self, 1e-5, key), meet(self, tolerance, key))
 
 
 class WideOrbits(ProgramTest):
     def test_flux_and_redshift_are_nearly_newtonian(self):
         for p, e in (76, 0.95), (200, 0.9), (500, 0.8), (1000, 0.7), (2000, 0.6):
-            summary = self.solve(orbit(p, e), "Tolerance=1e-5")
-            print(f"({p}, {e}) 1e-5: {describe(summary)}", flush=True)
+            summary = meet(self, 1e-5, orbit(p, e))
             # Peters and Mathews, Phys. Rev. 131, 435.
             flux = 6.4 / p**5 * (1 - e * e)**1.5 * (1 + 73 / 24 * e**2 + 37 / 96 * e**4)
             self.assertAlmostEqual(summary["flux"]["energy_infinity"] / flux, 1, delta=12 / p)
@@ -216,9 +221,7 @@ class EccentricRange(ProgramTest):
         self.assertLess(change, 1e-6)
 
     def test_force_at_high_eccentricity(self):
-        summary, truth = (self.solve(orbit(10, 0.8), f"Tolerance={tolerance}")
-                          for tolerance in (1e-2, 1e-3))
-        print(f"(10, 0.8) 1e-3: {describe(truth)}")
+        summary, truth = (meet(self, tolerance, orbit(10, 0.8)) for tolerance in (1e-2, 1e-3))
         self.assertLess(imbalance(truth), 1e-4)
         compare(self, "(10, 0.8) 1e-2", summary, truth)
 

@@ -5,7 +5,10 @@ import random
 import unittest
 
 from program import DIRECT, ProgramTest, orbit
-from test_accuracy import compare
+from test_accuracy import compare, judge, meet
+
+# Of the ratios above 100. These errors hold more outright bounds, such as those of rounding.
+LARGEST_SHARE = 0.4
 
 
 def log_uniform(generator, low, high):
@@ -21,22 +24,12 @@ def random_modes(generator, largest_l):
 
 
 def check_list(test, where, modes, *keys):
-    """Returns stated over true errors. Without a history, the truth is a sum of harmonics."""
+    """Returns stated over true errors. Without a history, a circular truth is a harmonic sum."""
     truth = test.solve(where, modes, "History samples=0", "Tolerance=1e-12", status=(0, 3))
     summary = test.solve(where, modes, *keys, status=(0, 3))
-    ratios = []
-    for name, exact in truth["flux"].items():
-        miss, error = abs(summary["flux"][name] - exact), summary["flux_error"][name]
-        with test.subTest(f"{where} {modes} {keys}: {name}"):
-            test.assertLessEqual(miss, error + truth["flux_error"][name])
-        ratios.append(error / max(miss, 1e-300))
-    return ratios
-
-
-def report(ratios):
-    ratios = sorted(ratios)
-    print(f"{len(ratios)} results: stated over true error is at least {ratios[0]:.1f}, "
-          f"median {ratios[len(ratios) // 2]:.0f}")
+    ratios = compare(test, f"{where} {modes} {keys}", summary, truth)
+    # Two harmonic sums can agree in every digit.
+    return [] if list(summary["solvers_used"]) == ["harmonic sum"] else ratios
 
 
 class WideOrbitErrors(ProgramTest):
@@ -45,20 +38,24 @@ class WideOrbitErrors(ProgramTest):
         for k in range(6):
             radius = f"Radius={100 * 100 ** ((k + generator.random()) / 6):.1f}"
             truth = self.solve(radius, DIRECT, "Tolerance=1e-11", "Maximum l=36", status=(0, 3))
-            for digits in 3, 6, 9:
-                summary = self.solve(radius, DIRECT, f"Tolerance=1e-{digits}", status=(0, 3))
-                ratios += compare(self, f"{radius} 1e-{digits}", summary, truth)
-        report(ratios)
+            for tolerance in 1e-3, 1e-6, 1e-9:
+                summary = meet(self, tolerance, radius, DIRECT)
+                ratios += compare(self, f"{radius} {tolerance}", summary, truth)
+        judge(self, ratios, 90, LARGEST_SHARE)
 
 
 class ListedModeErrors(ProgramTest):
+    def test_rounding_on_the_horizon(self):
+        for radius, modes in (36.17, "3 2"), (20, "4 4"), (60, "3 3"):
+            check_list(self, f"Radius={radius}", f"Modes={modes}", "Tolerance=1e-12")
+
     def test_frequency_domain(self):
         generator, ratios = random.Random(2026), []
         for _ in range(40):
             ratios += check_list(self, f"Radius={log_uniform(generator, 4, 10000)}",
                                  random_modes(generator, 10), DIRECT,
                                  f"Tolerance=1e-{generator.randint(3, 11)}")
-        report(ratios)
+        judge(self, ratios, 40, LARGEST_SHARE)
 
     def test_time_domain(self):
         generator, ratios = random.Random(2026), []
@@ -67,7 +64,7 @@ class ListedModeErrors(ProgramTest):
             where = orbit(round(6.1 + 2 * e + log_uniform(generator, 0.1, 40), 2), e)
             ratios += check_list(self, where, random_modes(generator, 8),
                                  f"Tolerance=1e-{generator.randint(3, 7)}")
-        report(ratios)
+        judge(self, ratios, 40, LARGEST_SHARE)
 
 
 class HandSetGridErrors(ProgramTest):
@@ -92,7 +89,7 @@ class HandSetGridErrors(ProgramTest):
             ratios += check_list(self, f"Radius={radius}", random_modes(generator, 6), DIRECT,
                                  f"Tolerance=1e-{generator.randint(3, 10)}",
                                  *self.random_keys(generator, radius, 24))
-        report(ratios)
+        judge(self, ratios, 100, LARGEST_SHARE)
 
     def test_time_domain(self):
         generator, ratios = random.Random(2026), []
@@ -101,7 +98,7 @@ class HandSetGridErrors(ProgramTest):
             ratios += check_list(self, f"Radius={radius}", random_modes(generator, 5),
                                  f"Tolerance=1e-{generator.randint(3, 6)}",
                                  *self.random_keys(generator, radius, 12))
-        report(ratios)
+        judge(self, ratios, 36, LARGEST_SHARE)
 
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ class Invariants(ProgramTest):
         shift, error = gsf.isco_shift()
         print(f"C = {shift:.7f} +- {error:.1e}")
         self.assertLess(abs(shift - 1.2510154), error + 3e-7)
+        self.assertLess(error, 1e-4 * shift)
 
     def test_periastron_advance_tends_to_its_post_newtonian_limit(self):
         for x in 1e-3, 1e-4:
@@ -34,13 +35,22 @@ class Invariants(ProgramTest):
 
     def test_spin_precession(self):
         for row in reference("spin_precession.tsv"):
-            for keys in [(DIRECT, "Tolerance=1e-7"), ("Tolerance=1e-5",)]:
+            for solver, tolerance in (DIRECT, 1e-7), ("Solver=time domain", 1e-5):
+                keys = solver, f"Tolerance={tolerance}"
                 found = self.solve(f"Radius={row['r0']}", "Observables=spin precession",
                                    *keys)["observables"]["spin precession"]
                 miss, error = found["value"][0] - row["value"], found["error"][0]
                 print(f"r0 = {row['r0']:g} {keys}: stated {error / abs(row['value']):.1e}, "
                       f"true {abs(miss / row['value']):.1e}", flush=True)
                 self.assertLess(abs(miss), error)
+                self.assertLess(error, tolerance * abs(row["value"]))
+
+    def test_rounding_limits_the_spin_precession(self):
+        found = self.solve("Radius=10", "Observables=spin precession", DIRECT, "Tolerance=1e-10",
+                           status=(3,))["observables"]["spin precession"]
+        exact = reference("spin_precession.tsv")[2]["value"]
+        self.assertLess(abs(found["value"][0] - exact), found["error"][0])
+        self.assertLess(found["error"][0], 1e-8 * exact)
 
 
 if __name__ == "__main__":
