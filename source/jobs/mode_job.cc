@@ -131,6 +131,9 @@ namespace gsf
   std::string
   describe_plan(const OrbitProblem &problem, const int n_workers, const bool detailed)
   {
+    // Loading the libraries, and writing the files.
+    constexpr double start_up_seconds = 0.6;
+
     const auto &values  = problem.settings.values;
     std::size_t n_modes = 0;
     for (int l = 0; l <= problem.plan.first_l_max; ++l)
@@ -141,8 +144,8 @@ namespace gsf
            std::to_string(n_modes) + (n_modes == 1 ? " mode" : " modes") +
            " up to l = " + std::to_string(problem.plan.first_l_max) +
            ", each at two resolutions. Expected time: about " +
-           duration_text(expected_seconds(first_tasks(problem), n_workers)) + " on " +
-           std::to_string(n_workers) + (n_workers == 1 ? " thread" : " threads") +
+           duration_text(start_up_seconds + expected_seconds(first_tasks(problem), n_workers)) +
+           " on " + std::to_string(n_workers) + (n_workers == 1 ? " thread" : " threads") +
            ", more if it needs refining.\n";
   }
 

@@ -51,14 +51,14 @@ class StoredFormat(ProgramTest):
                                delta=1e-3)
 
     def test_checkpoints_are_still_read(self):
-        for version in 1, 2:
+        for version in 1, 2, 3:
             self.copy(version)
             for _ in range(2):
                 self.assertIn("holds 2 of 2", self.resume(10))
                 self.check_flux()
 
     def test_results_are_still_plotted(self):
-        for version in 1, 2:
+        for version in 1, 2, 3:
             self.execute([sys.executable, "-B", ROOT / "contrib" / "plot_results.py",
                           self.copy(version)])
             self.assertGreater((self.folder / "output/overview.png").stat().st_size, 20000)

@@ -133,8 +133,10 @@ class Package(ProgramTest):
         self.assertEqual([result.modes for result in results], [[(2, 2)]] * 60)
 
     def test_folders_of_each_version(self):
-        old, new = (gsf.load(ROOT / "tests" / "io" / f"format_{version}") for version in (1, 2))
-        np.testing.assert_allclose(old.waveform([0, 50], 1), new.waveform([0, 50], 1), rtol=1e-3)
+        *older, new = (gsf.load(ROOT / "tests" / "io" / f"format_{n}").waveform([0, 50], 1)
+                       for n in (1, 2, 3))
+        for old in older:
+            np.testing.assert_allclose(old, new, rtol=1e-3)
 
     def test_other_threads_run_and_ctrl_c_stops(self):
         # The timer's thread needs the interpreter lock to send the signal.

@@ -44,6 +44,4 @@ namespace gsf
   Errors
   typical_sizes(const Worldline &worldline);
 
-  /// The flux of a list of modes is judged relative to itself, or to this share of typical_sizes().
-  inline constexpr double smallest_flux_share = 1e-4;
 } // namespace gsf

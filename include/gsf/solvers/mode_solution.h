@@ -75,6 +75,9 @@ namespace gsf
     double degree = 0, n_elements = 0, time_step = 0, end_time = 0, cpu_seconds = 0;
   };
 
+  /// The flux of a list of modes is judged relative to itself, or to this share of a typical flux.
+  inline constexpr double smallest_flux_share = 1e-4;
+
   struct ModeSolution;
 
   /// What a mode of a scattering orbit or a plunge has in place of a periodic state.

@@ -3,6 +3,8 @@
 #include <gsf/base/simd.h>
 #include <gsf/solvers/planning/planner.h>
 
+#include <span>
+
 namespace gsf
 {
   /// One way of finding the modes of an orbit. Planner::solver_for() chooses among them. All

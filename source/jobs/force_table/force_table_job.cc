@@ -311,11 +311,13 @@ namespace gsf
         std::string text;
         for (const Batch &batch : batches_of(design_of(settings), settings.tolerance))
           {
-            const Settings    sweep = sweep_settings(settings, batch, batch.orbits);
+            const Settings sweep = sweep_settings(settings, batch, batch.orbits);
+            // Planning an orbit takes a while, so each stands for its neighbours too.
+            const int         n_orbits = int(batch.orbits.size()), stride = 1 + 2 * (n_orbits / 24);
             std::vector<Task> tasks;
-            for (int index = 0; index < int(batch.orbits.size()); ++index)
-              std::ranges::move(first_tasks({sweep, index, GridMap::automatic}),
-                                std::back_inserter(tasks));
+            for (int index = stride / 2; index < n_orbits; index += stride)
+              for (const Task &task : first_tasks({sweep, index, GridMap::automatic}))
+                tasks.insert(tasks.end(), stride, task);
             text += "The " + std::to_string(batch.orbits.size()) + " " + batch.name +
                     ". Expected time: about " + duration_text(expected_seconds(tasks, n_workers)) +
                     ", more if they need refining.\n";

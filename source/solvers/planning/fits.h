@@ -17,7 +17,7 @@ namespace gsf::fit
   /// By name. Only the benchmark changes them.
   inline std::map<std::string, double *> all;
 
-#define GSF_FIT(name, value) inline double name = (all[#name] = &name, value)
+#define GSF_FIT(name, value) inline double name = (all[#name] = &(name), (value))
 
   // The last multipole
 
@@ -56,6 +56,8 @@ namespace gsf::fit
   GSF_FIT(force_per_ringing, 0.3);
   /// The time in which the solution changes, in sample intervals.
   GSF_FIT(samples_per_change, 1.5);
+  /// The quadrupole's force bears longer implicit steps than that inside this periastron.
+  GSF_FIT(leeway_radius, 110);
   /// Beyond these ratios of the apsides, the particle is fast or its grid squeezed.
   GSF_FIT(wide_sweep, 2.2);
   GSF_FIT(wider_sweep, 4);

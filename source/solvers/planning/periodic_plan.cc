@@ -61,11 +61,17 @@ namespace gsf
     schedule.sample_interval =
       circular ? schedule.ramp.width / steps_per_width : sampling.length() / schedule.n_samples;
 
+    // F^phi is a smaller part of a wider orbit's field, and the tail fit magnifies its errors.
+    const double leeway =
+      fit::leeway_radius / r_min * fit::amplification(2) / fit::amplification(leader.l);
+    const double samples_per_change =
+      fit::samples_per_change *
+      (planner.options.modes.empty() ? std::min(2., std::pow(leeway, 0.4)) : 1);
     if (!circular)
       steps.emplace(grid, request, path, std::array{start, start + period}, true,
                     [&](double, const WorldlinePoint &point) {
                       return implicit_step_share(request.accuracy, request.level) *
-                             fit::samples_per_change * schedule.sample_interval * point.r / r_min;
+                             samples_per_change * schedule.sample_interval * point.r / r_min;
                     });
     schedule.time_step = circular ? schedule.sample_interval : steps->shortest;
     // The waves of a circular orbit are read off the particle's slice, and so arrive late. Else

@@ -20,9 +20,6 @@ namespace gsf
     /// What rounding leaves in a mode's force, relative to the terms that it is made of.
     constexpr double rounding_floor = 3e-15;
 
-    /// The flux of a listed mode is judged against this share of the typical one, at least.
-    constexpr double smallest_flux_share = 1e-4;
-
     bool
     sets_evolution(const SolverOptions &s)
     {
