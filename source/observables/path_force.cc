@@ -30,20 +30,25 @@ namespace gsf
     }
 
     /// An error can vanish at one sample by chance. Its neighbours' count too, scaled as the force
-    /// is.
+    /// is. Two levels can also share some of what a burst leaves behind, so there is a margin
+    /// wherever the error is below its peak.
     std::vector<double>
     widened(const std::vector<double>         &errors,
             const std::vector<WorldlinePoint> &points,
             const unsigned int                 a)
     {
-      constexpr int       reach  = 5;
+      constexpr int       reach  = Passage::e_fold;
+      constexpr double    margin = 2;
+      const double        peak   = std::ranges::max(errors);
       std::vector<double> result = errors;
       for (int k = 0, n = int(errors.size()); k < n; ++k)
         for (int j = std::max(0, k - reach); j <= k + reach && j < n; ++j)
           if (points[j].r > 0.7 * points[k].r || points[k].r > 2 * last_steered_radius)
-            result[k] = larger(
-              result[k], errors[j] * std::min(1., std::pow(points[j].r / points[k].r,
-                                                           a == quantity::force_phi ? 4 : 2)));
+            result[k] =
+              larger(result[k], std::min(margin * errors[j] *
+                                           std::min(1., std::pow(points[j].r / points[k].r,
+                                                                 a == quantity::force_phi ? 4 : 2)),
+                                         peak));
       return result;
     }
 
@@ -251,11 +256,12 @@ namespace gsf
                             a == quantity::force_phi
                               ? least_component_share * sizes[quantity::force_r] / passage.closest.r
                               : 0);
-        ledger.enter(force_name(a), sizes[a], 1, sum.worst,
-                     series_of(modes.multipoles,
-                               [&](const Contribution &c) { return c.force[a][sum.worst_phase]; })
-                       .errors,
-                     fit.weights);
+        // The errors of a part include those at the mirror image of the sample.
+        std::vector<double> errors = steered[a].conservative[sum.worst_phase].errors;
+        for (std::size_t l = 0; l < errors.size(); ++l)
+          errors[l] = errors[l] * std::abs(fit.weights[l]) +
+                      steered[a].dissipative[sum.worst_phase].errors[l];
+        ledger.enter(force_name(a), sizes[a], 1, sum.worst, errors);
 
         const ForceComponent whole = SummedForce(splits[a], fit, ratio).component;
         for (const auto part :

@@ -158,7 +158,7 @@ namespace gsf
       {"Output", "Picture radius", "auto", Key::results, number(&S::picture_radius, 3., 1e7),
        "The picture's outer radius. Auto is five times the apastron."},
       {"Output", "Observables", "", Key::results, list("names between semicolons", store_observable),
-       "Further results for summary.json: the built-in 'flux by l' and 'spin precession', or plugins."},
+       "Further results: 'flux by l', 'spin precession', an open orbit's 'force' and 'scattering angle', or plugins."},
 
       {"Run", "Threads", "auto", Key::nothing, number(&S::n_threads, 1, 1024),
        "Per MPI rank. Auto shares the cores among the ranks of each node."},

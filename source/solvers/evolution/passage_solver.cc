@@ -2,6 +2,7 @@
 
 #include "base/memo.h"
 #include "solvers/evolution/course.h"
+#include "solvers/planning/fits.h"
 #include "solvers/planning/passage_plan.h"
 
 namespace gsf
@@ -61,7 +62,9 @@ namespace gsf
         const StepPlan    &steps = plan.steps.value();
         check_effort(steps.n_explicit + steps.n_implicit,
                      sizeof(double) * (steps.n_explicit + steps.n_implicit));
-        return steps.seconds({plan.grid, modes[0].parity(), planner.options.operator_form});
+        return steps.seconds({plan.grid, modes[0].parity(), planner.options.operator_form}) /
+                 plan.step_factor +
+               fit::field_sample_seconds * double(times.size() * modes.size());
       }
 
       std::vector<ModeSolution>
@@ -69,7 +72,8 @@ namespace gsf
       {
         return with_retries(
           [&](const std::span<const Mode> some, const unsigned int n_shortenings) {
-            return evolve(some, plan_for(modes[0], level), std::pow(shortening, n_shortenings));
+            const PassagePlan &plan = plan_for(modes[0], level);
+            return evolve(some, plan, plan.step_factor * std::pow(shortening, n_shortenings));
           },
           modes, automatic_retries, std::numeric_limits<double>::infinity());
       }
@@ -77,7 +81,8 @@ namespace gsf
       SolveRecord
       preview(const Mode &mode) const override
       {
-        return record_of(plan_for(mode, 1), 1);
+        const PassagePlan &plan = plan_for(mode, 1);
+        return record_of(plan, plan.step_factor);
       }
 
     private:

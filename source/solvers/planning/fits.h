@@ -156,6 +156,12 @@ namespace gsf::fit
   /// The force is sampled out to this multiple of the radius at which the path is straight, at five
   /// digits.
   GSF_FIT(force_reach, 30);
+  /// The hole's ringing makes a burst this much longer.
+  GSF_FIT(ringing_length, 30);
+  /// The force of a fast particle takes this many more multipoles, times v^2.
+  GSF_FIT(fast_multipoles, 26);
+  /// A plunge's grid reaches the hole, unless it can end at this fraction of r_p.
+  GSF_FIT(least_plunge_cut, 0.15);
   /// The width of the ramp, over the time before the passage at which counting starts; and the
   /// widths that the junk gets to fade.
   GSF_FIT(ramp_share, 0.2);
@@ -171,8 +177,12 @@ namespace gsf::fit
   GSF_FIT(wave_zone_per_level, 0.6);
   GSF_FIT(force_wave_zone, 0.35);
   GSF_FIT(weak_wave_zone, 0.3);
+  /// The force shortens it further, if the periastron is within this distance of the light ring.
+  GSF_FIT(whirl_zone, 2);
   /// At a degree that the waves do not need, an element carries up to this many times more of them.
   GSF_FIT(spare_degree_gain, 2.5);
+  /// The CPU seconds that one sample at the particle takes to measure and to write.
+  GSF_FIT(field_sample_seconds, 1.2e-5);
 
   // CPU seconds on the machine of doc/speed.md, per field and node. `gsf_benchmark` measures them.
 

@@ -20,12 +20,6 @@ namespace gsf
     /// No multipole is solved more loosely, so that its field at the particle keeps some digits.
     constexpr double loosest_accuracy = 1e-3;
 
-    double
-    squared_speed(const Passage &passage)
-    {
-      return std::max(0., 1 - 1 / square(passage.closest.energy));
-    }
-
     /// Relative to its own energy at level 1, if successive l fall by this @p ratio. A listed mode
     /// is judged on its own.
     double
@@ -42,7 +36,7 @@ namespace gsf
     signal_share(const Passage &passage)
     {
       return std::min(1., fit::strong_deflection /
-                            (passage.closest.r * squared_speed(passage) + 1e-300));
+                            (passage.closest.r * squared_speed(passage.worldline) + 1e-300));
     }
 
     /// The radius within which the radiation is counted.
@@ -52,12 +46,12 @@ namespace gsf
       // Far from the hole the ratio of successive l is the squared speed. The fitted tails leave an
       // error that falls like the inverse cube of the radius, and for a fast particle's angular
       // momentum like its inverse square.
-      const double ratio =
-        std::min(passage_ratio(planner), std::max(fit::least_far_ratio, squared_speed(passage)));
+      const double ratio = std::min(
+        passage_ratio(planner), std::max(fit::least_far_ratio, squared_speed(passage.worldline)));
       const double accuracy =
         wave_accuracy(planner, l, ratio) * planner.accuracy_at(level) / planner.accuracy;
       const double fast = fit::fast_reach / (planner.worldline.plunges() ? 3 : 1) *
-                          squared_speed(passage) / std::sqrt(accuracy);
+                          squared_speed(passage.worldline) / std::sqrt(accuracy);
       return std::max(passage.closest.r, 4.) *
              std::max({std::pow(accuracy, -0.35), fast,
                        fit::least_reach * std::pow(1.5, planner.fineness(level))});
@@ -101,6 +95,9 @@ namespace gsf
           fit::weak_wave_zone * std::pow(fit::wave_zone_per_level, request.level - 1);
       else if (request.for_force && l <= 4)
         request.wave_zone *= fit::force_wave_zone * std::pow(planner.accuracy / 1e-5, 0.2);
+      // What the last element holds comes back in when the grid stops shrinking, as in a whirl.
+      if (request.for_force && !request.plunges)
+        request.wave_zone *= std::clamp((request.r_min - 3) / fit::whirl_zone, 0.25, 1.);
       request.burst_frequency = (mode.m + 2) / (Passage::e_fold * passage.step);
       request.burst_radius    = passage.closest.r;
       if (request.plunges)
@@ -120,6 +117,12 @@ namespace gsf
       return request;
     }
   } // namespace
+
+  double
+  squared_speed(const Worldline &worldline)
+  {
+    return std::max(0., 1 - 1 / square(worldline.at(0).energy));
+  }
 
   double
   passage_ratio(const Planner &planner)
@@ -142,11 +145,12 @@ namespace gsf
         times.push_back(passage.time(s));
     else
       {
-        // The path is straight beyond the periastron, and beyond 1 / v^2 if that is within reach.
-        const double r        = passage.closest.r,
-                     straight = squared_speed(passage) > 0
-                                  ? std::clamp(1 / squared_speed(passage), r, 1e6)
-                                  : r;
+        // Beyond the periastron and 1 / v^2, if that is within reach, the path is straight. The
+        // force is a series in 1/r there, once the burst and the ringing have overtaken the
+        // particle.
+        const double r = passage.closest.r, v = std::sqrt(squared_speed(passage.worldline));
+        const double straight = std::max({r, v > 0 ? std::min(1 / (v * v), 1e6) : 0,
+                                          (r + fit::ringing_length) * std::max(v / (1 - v), 0.4)});
         const double end      = passage.departure(
                fit::force_reach * straight * std::pow(1e-5 / std::min(planner.accuracy, 1e-4), 0.25));
         int n = 0;
@@ -226,7 +230,8 @@ namespace gsf
     const double horizon = end + 10 * share * (end + Passage::e_fold * passage.step) + 10;
     path.emplace(worldline, begin, std::min(1.2 * horizon, resting_from));
     // The solution changes on the scale of its time from the burst: at the hole, at the particle
-    // and at null infinity, each by its own clock. The grid has to stop in an explicit step.
+    // and at null infinity, each by its own clock. The grid has to stop in an explicit step, and
+    // the ringing that follows is too quick for implicit ones.
     const double burst_begin = passage.time(0), burst_end = passage.time(passage.steady_length);
     steps.emplace(grid, request, std::cref(*this), std::array{begin, horizon}, false,
                   [&](const double tau, const WorldlinePoint &point) {
@@ -239,13 +244,23 @@ namespace gsf
                     const double while_rising = tau + point.r < ramp.centre + rise
                                                   ? fit::ramp_scale * ramp.width / (1 + v)
                                                   : std::numeric_limits<double>::infinity();
-                    return std::abs(tau - resting_from) < 1
+                    return tau > resting_from - 1
                              ? 0
                              : share * std::min({while_rising, scale(tau, 1),
                                                  scale(tau - point.r + x_min, 1 - v),
                                                  scale(grid.retarded_time(point.r, tau) + x_min,
                                                        1 - v * (1 + grid.bend))});
                   });
+
+    // The steps are measured at a few points, which can miss the least one, at periastron. A whirl
+    // there gives a step that is just too long the time to show.
+    const double turn = ingoing_time(0, passage.closest.r);
+    if (request.plunges || turn < steps->explicit_times[0] || turn > steps->explicit_times[1])
+      return;
+    const std::vector<double> ends  = steps->times(1);
+    const auto                after = std::ranges::upper_bound(ends, turn);
+    const auto evolution            = make_evolution(grid, std::vector(modes_per_pack, mode), 0);
+    step_factor = std::min(1., evolution->stable_step(passage.closest) / (after[0] - after[-1]));
   }
 
   ParticleState

@@ -6,6 +6,10 @@
 
 namespace gsf
 {
+  /// At infinity; zero on a bound orbit.
+  double
+  squared_speed(const Worldline &worldline);
+
   /// About the ratio of the energies that successive l of an open orbit radiate to infinity.
   double
   passage_ratio(const Planner &planner);
@@ -39,6 +43,9 @@ namespace gsf
 
     ScalingGrid             grid;
     std::optional<StepPlan> steps;
+
+    /// All of the steps are to be shortened by this factor.
+    double step_factor = 1;
 
   private:
     /// It switches the source on, as a function of tau + r_p.

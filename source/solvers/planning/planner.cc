@@ -193,6 +193,7 @@ namespace gsf
     if (map == GridMap::scaling && e > 0)
       for_motion = std::max(for_motion * std::min(1., std::sqrt(strength)),
                             fit::multipoles_near_separatrix * std::min(1.4, square(strength)));
+    for_motion += is_open ? fit::fast_multipoles * squared_speed(worldline) : 0;
     const double for_force =
       2 + fit::multipoles_per_digit * digits + for_motion * std::min(1., digits / 5);
 
@@ -204,9 +205,10 @@ namespace gsf
              ? std::log(10 * (1 - ratio) * accuracy)
              : fit::flux_tail_margin * std::log(fit::flux_tail_share * (1 - ratio) * accuracy)) /
             std::log(ratio);
-    // Fewer leave a fit nothing to be compared with.
+    // Fewer leave a fit nothing to be compared with. Head-on, the first term of the recoil is zero.
+    const double least_open = worldline.plunges() && digits > 2.5 ? 7 : 5;
     const double count =
-      is_open && !aims.force ? std::max(5., for_flux) : std::max({8., for_force, for_flux});
+      is_open && !aims.force ? std::max(least_open, for_flux) : std::max({8., for_force, for_flux});
     return int(std::min<double>(count, largest_l));
   }
 

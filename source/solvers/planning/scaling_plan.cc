@@ -48,7 +48,10 @@ namespace gsf
       const bool needs_horizon =
         l == 2 || request.horizon_weight * request.share_at_horizon >=
                     fit::horizon_share * std::min(accuracy, request.accuracy);
-      return needs_horizon || cut * request.r_max <= least_farthest_cut ? 0 : cut;
+      // A small cut that follows a plunge into the hole would only shorten the step.
+      const bool is_too_small = cut * request.r_max <= least_farthest_cut ||
+                                (request.plunges && cut < fit::least_plunge_cut);
+      return needs_horizon || is_too_small ? 0 : cut;
     }
 
     int
