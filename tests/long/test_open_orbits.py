@@ -5,7 +5,8 @@ import unittest
 
 import numpy as np
 
-from open_orbits import FAST, HEAD_ON, PARABOLA, PLUNGE, SLOW, OpenOrbitTest, constants
+from open_orbits import (FAST, HEAD_ON, PARABOLA, PLUNGE, SLOW, OpenOrbitTest,
+                         capture_angular_momentum, constants)
 
 
 class OpenOrbitValues(OpenOrbitTest):
@@ -57,8 +58,7 @@ class OpenOrbitErrors(OpenOrbitTest):
                                   ((1, 1.5), (0.2, 0.7)), ((1, 1.05), (0.9, 0.99)),
                                   ((1, 1.6), (0, 0))]:
             energy = random.uniform(*energies)
-            y = (4 - 3 * energy**2 + energy * np.sqrt(9 * energy**2 - 8)) / 8
-            orbit = energy, random.uniform(*momenta) / np.sqrt(y * (1 - 3 * y))
+            orbit = energy, random.uniform(*momenta) * capture_angular_momentum(energy)
             tolerance = 10 ** random.uniform(-3, -2)
             start = time.monotonic()
             loose, tight = (self.solve(*constants(orbit), f"Tolerance={tolerance * factor}")

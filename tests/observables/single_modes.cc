@@ -1,6 +1,9 @@
 #include "../helpers.h"
 
+#include <gsf/base/lagrange.h>
 #include <gsf/observables/plane_metric.h>
+
+#include "observables/path_force.h"
 
 using namespace gsf;
 using namespace gsf::tests;
@@ -28,6 +31,52 @@ TEST(Force, RetardedModesMatchTheReference)
             EXPECT_NEAR(sum.h_uu, row["h_uu"], 1e-11);
           }
       }
+}
+
+// The two gauges share l >= 2. The inner side comes from the solution's profile, and not from the
+// jumps that give the force in the hole's frame. At periastron only the radial slope jumps.
+TEST(Force, InTheHolesFrameIsTheLorenzOneLessItsInnerLowMultipoles)
+{
+  for (const OrbitalElements elements : {OrbitalElements{10, 0}, {7, 0.2}})
+    {
+      const GeodesicWorldline orbit(elements);
+      const ModeObserver      observer(orbit, 1);
+      const ForceSamples      samples(orbit, {0});
+      const WorldlinePoint    point = orbit.at(0);
+      Contribution            expected(1), found(1), punctures(1);
+      for (const Mode mode : {Mode{0, 0}, {1, 0}, {1, 1}})
+        {
+          const ModeSolution solution =
+            solve_mode(elements, mode, {"Tolerance=1e-9", "Map=scaling"});
+          const auto          count = std::size_t(solution.record.degree) + 1;
+          const auto          last  = std::ranges::find_if(solution.profile, [&](const auto &node) {
+            return node.radius > point.r * (1 - 1e-10);
+          });
+          const std::span     element(last + 1 - std::ptrdiff_t(count), count);
+          std::vector<double> radii;
+          for (const ProfilePoint &node : element)
+            radii.push_back(node.radius);
+          const std::vector<double> slopes = lagrange_slopes(radii, count, point.r);
+
+          // Along the slice, t + 2 ln(r - 2) is constant.
+          FieldState inner = solution.steady[0].at_particle;
+          for (const unsigned int i : mode.fields())
+            {
+              inner.d_x[i] = 2 / point.r * inner.d_t[i];
+              for (std::size_t j = 0; j < count; ++j)
+                inner.d_x[i] += point.f() * slopes[j] * element[j].retarded[i];
+            }
+          expected.add(1, observer.observe(mode, solution.steady));
+          expected.add(-1, samples.force_of(mode, {inner}));
+          punctures.add(1, observer.observe_puncture(mode));
+        }
+      for (const int l : {0, 1})
+        found.add(1, samples.known_part(l));
+      found.add(1, punctures);
+      for (unsigned int a = 0; a < 3; ++a)
+        EXPECT_NEAR(found.force[a][0], expected.force[a][0], 1e-8) << elements.e << " " << a;
+      EXPECT_NEAR(found.force[1][0], -2 * point.energy / square(point.r), 1e-14);
+    }
 }
 
 TEST(Fluxes, MatchTheReferenceAndBalanceTheLocalForce)

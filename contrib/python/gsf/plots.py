@@ -138,9 +138,27 @@ def plot_spectrum(axes: Any, result: Any) -> None:
     axes.legend()
 
 
+def plot_path_force(row: Any, result: Any) -> None:
+    group = result.file["force"]
+    radii = group["radius"][:]
+    near = result.force_times[radii < 6 * radii.min()]
+    time = np.linspace(near[0], near[-1], 801)
+    for part, style in ("total", "k-"), ("conservative", "C0--"), ("dissipative", "C1:"):
+        if part in group:
+            for axes, values in zip(row, result.force(time=time, part=part)):
+                axes.plot(time, values, style, label=part)
+    for axes, label in zip(row, FORCE_LABELS):
+        axes.set(title=f"{label} in the hole's frame", xlabel="$t/M$", ylabel=r"per $(\mu/M)^2$")
+    row[0].legend(fontsize=8)
+
+
 def open_orbit_overview(result: Any, mode: tuple[int, int]) -> Any:
-    figure = new_figure(4)
-    path, waveform, spectrum = figure.subplots(1, 3)
+    has_force = "force" in result.file
+    figure = new_figure(7.5 if has_force else 4)
+    axes = figure.subplots(2 if has_force else 1, 3, squeeze=False)
+    if has_force:
+        plot_path_force(axes[1], result)
+    path, waveform, spectrum = axes[0]
     plot_path(path, result)
     plot_waveform(waveform, result, mode, loud_times(result.mode(*mode)))
     plot_spectrum(spectrum, result)

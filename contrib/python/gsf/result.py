@@ -8,13 +8,14 @@ from numpy.typing import ArrayLike
 
 from .exceptions import InterpolationWarning
 from .files import PathLike, Snapshot
-from .series import interpolation_error, periodic_interpolant, spin_harmonic
+from .series import interpolation_error, local_interpolant, periodic_interpolant, spin_harmonic
 from .units import Complexes, Reals, as_reals
 from .waves import drift_beyond_samples, mode_waveform
 
 COMPONENTS = "t", "r", "phi"
 PARTS = {"total": ("conservative", "dissipative"), "conservative": ("conservative",),
          "dissipative": ("dissipative",)}
+ANGLE_PARTS = "geodesic", "conservative", "dissipative", "conservative_at_fixed_j"
 
 
 class Estimate(NamedTuple):
@@ -77,9 +78,27 @@ class Result:
         """The phases of `self_force`: equal steps from periastron, or [0] on a circular orbit."""
         return as_reals(self._entry("chi", "periodic phase"), "chi")
 
+    def _path_force(self, name: str) -> Reals:
+        if not self.is_open:
+            raise ValueError("The force on a bound orbit takes the phases chi, and no time.")
+        if "force" not in self.file:
+            raise ValueError(f"The run of this {self._orbit_name} has no self-force. "
+                             "Ask for it with observables=['force'].")
+        if name not in self.file["force"]:
+            raise ValueError(f"The force on a plunge has no {name} part, since the orbit is not "
+                             "its own mirror image in time.")
+        return as_reals(self.file["force"][name][:], "The force")
+
+    @property
+    def force_times(self) -> Reals:
+        """The times t of an open orbit's `self_force`. `force` takes any between the two ends."""
+        return self._path_force("time")
+
     @property
     def self_force(self) -> Estimate:
-        """F^t, F^r and F^phi at `chi`, per (mu/M)^2; shape (3, len(chi))."""
+        """F^t, F^r and F^phi per (mu/M)^2, one row each, at `chi` or at `force_times`."""
+        if self.is_open:
+            return Estimate(self._path_force("total"), self._path_force("error"))
         force = self._entry("force", "self-force")
         return Estimate(sum_parts(force, "total"), stack(force, "error"))
 
@@ -92,6 +111,15 @@ class Result:
     def radiated(self) -> dict[str, Estimate]:
         """The totals of an open orbit: energy and momentum per mu^2/M, and L per mu^2."""
         return self._with_errors("radiated", "radiated total")
+
+    @property
+    def scattering_angle(self) -> dict[str, Estimate]:
+        """The geodesic's angle, and the parts of its correction per mu/M."""
+        angle = self.summary.get("observables", {}).get("scattering angle")
+        if not angle:
+            raise ValueError(f"The run of this {self._orbit_name} has no scattering angle. On a "
+                             "flyby, ask for it with observables=['scattering angle'].")
+        return {name: estimate(angle[name][0], angle[name + "_error"][0]) for name in ANGLE_PARTS}
 
     @property
     def redshift(self) -> Estimate:
@@ -112,14 +140,31 @@ class Result:
             error[:] = 0
         return error
 
-    def force(self, chi: ArrayLike = 0., part: str = "total") -> Reals:
-        """F^t, F^r and F^phi at any phases `chi`; shape (3, len(chi)).
+    def _force_in_time(self, chi: ArrayLike, time: Optional[ArrayLike], part: str) -> Estimate:
+        nodes = self.force_times
+        if time is None or np.any(chi):
+            raise ValueError("An open orbit has no phase chi. Give its force a time=... instead.")
+        times = as_reals(time, "time", "M")
+        if not np.all((times >= nodes[0]) & (times <= nodes[-1])):
+            raise ValueError(f"The force is known from t = {nodes[0]:.6g} to {nodes[-1]:.6g} only.")
+        value, *cruder = (np.array([local_interpolant(nodes, row + 0j, times, count).real
+                                    for row in self._path_force(part)]) for count in (12, 10, 9))
+        error = np.array([np.interp(times, nodes, row) for row in self._path_force("error")])
+        return Estimate(value, error + np.abs(value - np.array(cruder)).max(axis=0))
+
+    def force(self, chi: ArrayLike = 0., part: str = "total", *,
+              time: Optional[ArrayLike] = None) -> Reals:
+        """F^t, F^r and F^phi, one row each: at the phases `chi`, or an open orbit's times `time`.
 
         The force is contravariant, per (mu/M)^2, with mu Du^a/dtau = F^a. `part` is "total",
-        "conservative" or "dissipative"; the conservative part depends on summary["monopole"].
+        "conservative" or "dissipative". On a bound orbit the conservative part depends on
+        summary["monopole"]. An open orbit's force is in the hole's frame, with t = 0 at periastron,
+        or where a plunge crosses r = 3.
         """
         if part not in PARTS:
             raise ValueError(f"'{part}' is not a part of the force: it must be one of {[*PARTS]}.")
+        if self.is_open or time is not None:
+            return self._force_in_time(chi, time, part).value
         force, phases = self._finest_force(), as_reals(chi, "chi", "rad")
         samples = sum_parts(force, "total")
         allowed = np.maximum(self.summary["tolerance"] * abs(samples), stack(force, "error"))
@@ -130,8 +175,11 @@ class Result:
                           InterpolationWarning, stacklevel=2)
         return periodic_interpolant(sum_parts(force, part), phases)
 
-    def force_error(self, chi: ArrayLike = 0.) -> Reals:
-        """The absolute error of `force(chi)` or of either part, that of interpolation included."""
+    def force_error(self, chi: ArrayLike = 0., *, time: Optional[ArrayLike] = None) -> Reals:
+        """The absolute error of `force` or of either part, that of interpolation included."""
+        if self.is_open or time is not None:
+            parts = [part for part in PARTS if part == "total" or self.kind != "plunge"]
+            return np.asarray(np.max([self._force_in_time(chi, time, p).error for p in parts], 0))
         errors, phases = stack(self._finest_force(), "error"), as_reals(chi, "chi", "rad")
         nodes = np.linspace(0, 2 * np.pi, errors.shape[1], endpoint=False)
         total: Reals = np.array([
@@ -220,6 +268,9 @@ class Result:
             for axis, *pair in zip(["", ""] if np.ndim(value) == 0 else [" x", " y"],
                                    np.atleast_1d(value), np.atleast_1d(error)):
                 rows[f"{prefix} {name.replace('_', ' ')}{axis}"] = pair
+        if "scattering angle" in summary.get("observables", {}):
+            rows |= {f"angle, {name.replace('_', ' ')}": pair
+                     for name, pair in self.scattering_angle.items()}
         verdict = "met" if self.converged else summary.get("failed_check", "NOT met")
         lines = [f"  {name:36} {value: .10e} +- {error:.1e}"
                  for name, (value, error) in rows.items()]

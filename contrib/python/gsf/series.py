@@ -29,9 +29,9 @@ def interpolation_error(samples: Reals) -> Reals:
     return error
 
 
-def local_interpolant(nodes: Reals, values: Complexes, points: Reals) -> Complexes:
-    """By the polynomial through the twelve nearest nodes, and constant beyond the two ends."""
-    count = min(12, len(nodes))
+def local_interpolant(nodes: Reals, values: Complexes, points: Reals, count: int = 12) -> Complexes:
+    """By the polynomial through the `count` nearest nodes, and constant beyond the two ends."""
+    count = min(count, len(nodes))
     inside = np.clip(points, nodes[0], nodes[-1])
     first = np.clip(np.searchsorted(nodes, inside) - count // 2, 0, len(nodes) - count)
     # Newton's form: entry k of the differences of an order belongs to the nodes from k on.
