@@ -1,7 +1,7 @@
 #include <gsf/base/larger.h>
 #include <gsf/engine/orbit_problem.h>
 
-#include "solvers/planning/scaling_plan.h"
+#include "solvers/planning/passage_plan.h"
 #include <gsf/solvers/solver.h>
 
 #include <boost/format.hpp>
@@ -13,6 +13,17 @@ namespace gsf
 {
   namespace
   {
+    /// Where the particle of an open orbit is when the evolution of a mode starts.
+    std::string
+    describe_start(const Planner &plan, const Mode &mode)
+    {
+      if (plan.worldline.is_periodic())
+        return "";
+      const Passage passage(plan.worldline);
+      const double  begin = PassagePlan(plan, passage, field_times(plan, passage), mode, 1).begin;
+      return " from r = " + to_text(std::round(plan.worldline.at_ingoing_time(begin).r), 8);
+    }
+
     double
     thread_seconds()
     {
@@ -78,7 +89,8 @@ namespace gsf
           };
           text += str(boost::format("%5d %6d %9s %7s %10s %11s  %s\n") % l % modes.size() %
                       cell(r.n_elements, 4) % cell(r.degree, 2) % cell(r.time_step, 3) %
-                      cell(std::round(r.end_time), 10) % solver_name(l));
+                      cell(std::round(r.end_time), 10) %
+                      (solver_name(l) + describe_start(plan, modes[0])));
         }
     return text;
   }
