@@ -99,6 +99,8 @@ class SelfConsistent(ProgramTest):
         self.assertEqual(done.stdout.count("The checkpoint holds"), 1)
         self.assertIn("holds the run with l <= 5 for", done.stdout)
         self.assertEqual(self.summary(), expected)
+        done = self.execute(self.command(*keys, "Polar angle=1"))
+        self.assertEqual(done.stdout.count("The checkpoint holds"), 2)
 
     def test_refusals(self):
         for keys, words in [(["Radius=5"], "last stable"), (["Radius=9", "Maximum l=22"], "from 4"),

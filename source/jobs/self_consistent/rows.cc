@@ -39,6 +39,9 @@ namespace gsf::self_consistent
   void
   Rows::append(const std::span<const double> rows)
   {
+    // zlib would take no data for a request to start afresh.
+    if (rows.empty())
+      return;
     if (std::fwrite(rows.data(), sizeof(double), rows.size(), file.get()) != rows.size() ||
         std::fflush(file.get()) != 0)
       fail();

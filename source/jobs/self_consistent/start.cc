@@ -77,8 +77,10 @@ namespace gsf::self_consistent
   {
     if (approach.kind == Approach::from_infinity)
       {
-        // What the hand-over leaves out falls like the inverse square of its radius.
-        const double reach = 12 * square(patience) * std::max(approach.closest.r, 10.);
+        // What the hand-over leaves out falls like the inverse square of its radius. That grows by
+        // a fixed factor from run to run, so that their difference bounds it.
+        const double reach =
+          12.6 * std::pow(10.5, patience - 1) * std::max(approach.closest.r, 10.);
         force.centre = root_of_rising([&](const double tau) { return reach - approach.at(tau).r; },
                                       -reach, reach);
         force.width  = -0.1 * force.centre;
