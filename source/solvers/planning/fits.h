@@ -128,8 +128,11 @@ namespace gsf::fit
   GSF_FIT(step_margin, 0.93);
   GSF_FIT(log_radius_change, 0.6);
   GSF_FIT(velocity_change, 0.13);
-  /// The implicit steps of a circular orbit in the width of its ramp.
-  GSF_FIT(steps_per_ramp_width, 3);
+  /// The implicit steps of a circular orbit in the width of its ramp: for a high l, a low one, and
+  /// a listed mode.
+  GSF_FIT(steps_per_width, 2);
+  GSF_FIT(low_steps_per_width, 3);
+  GSF_FIT(listed_steps_per_width, 6);
   /// An implicit step, in units of the time in which the solution changes, at six digits.
   GSF_FIT(implicit_step, 0.06);
 

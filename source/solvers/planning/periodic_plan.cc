@@ -54,10 +54,11 @@ namespace gsf
                                          : 1;
     schedule.ramp       = planner.ramp(factor * planner.ramp_width(leader, level), level);
     schedule.n_samples  = sample_count(planner, leader, level);
-    // What the steps through the ramp leave behind has to fade further in a listed mode, whose
-    // fields are judged.
-    const double steps_per_width =
-      fit::steps_per_ramp_width * (planner.options.modes.empty() ? 1 : 2);
+    // What the steps through the ramp leave behind fades more slowly for a low l. It has to fade
+    // further in a listed mode, whose fields are judged.
+    const double steps_per_width = !planner.options.modes.empty()   ? fit::listed_steps_per_width
+                                   : leader.l < fit::first_fitted_l ? fit::low_steps_per_width
+                                                                    : fit::steps_per_width;
     schedule.sample_interval =
       circular ? schedule.ramp.width / steps_per_width : sampling.length() / schedule.n_samples;
 
