@@ -6,7 +6,7 @@ import unittest
 import numpy as np
 
 from open_orbits import (NEAR_CAPTURE, PARTS, STRONG_FIELD, WEAK_FIELD, OpenOrbitTest,
-                         capture_angular_momentum, constants, flyby, observable)
+                         capture_angular_momentum, constants, observable)
 
 # At v = 0.5 the correction at fixed j is 2 sum c_n / j^n. These are the whole c_2, c_3 and c_4,
 # as collected in arXiv:2211.01399.
