@@ -153,7 +153,9 @@ namespace gsf::self_consistent
   ScalingGrid
   Plan::grid(const int l) const
   {
-    ScalingGrid grid{.degree           = unsigned(5 + level + (l == 2 ? 1 : 0)),
+    // The short burst of a fast particle leaks back into the force unless the grid resolves it.
+    const int   for_speed = std::max(0, int(6 * (1 - 1 / square(problem.approach.closest.energy))));
+    ScalingGrid grid{.degree           = unsigned(5 + level + for_speed + (l == 2 ? 1 : 0)),
                      .reference_radius = 2,
                      .inner_radius     = inner_radius,
                      .bend             = bend};

@@ -89,10 +89,12 @@ namespace gsf::self_consistent
         // The source's junk falls to the hole at the advanced time of its ramp, and has to be past
         // the particle again before the force counts.
         const double first = force.centre - widths * force.width;
-        const double clean = first - approach.at(first).r;
-        source.width       = std::min(-0.1 * clean, reach);
-        source.centre      = clean - (widths + patience) * source.width;
-        const double lead  = source.centre - widths * source.width;
+        // Junk of a high l lingers around a fast particle, which therefore starts much earlier.
+        const double lingering = 1 + 40 * square(1 - 1 / square(approach.closest.energy));
+        const double clean     = lingering * (first - approach.at(first).r);
+        source.width           = -0.2 * clean;
+        source.centre          = clean - (widths + patience) * source.width;
+        const double lead      = source.centre - widths * source.width;
         begin = root_of_rising([&](const double tau) { return tau + approach.at(tau).r - lead; },
                                lead, -lead);
         first_point = approach.at(begin);
