@@ -179,7 +179,8 @@ class Result:
         """The absolute error of `force` or of either part, that of interpolation included."""
         if self.is_open or time is not None:
             parts = [part for part in PARTS if part == "total" or self.kind != "plunge"]
-            return np.asarray(np.max([self._force_in_time(chi, time, p).error for p in parts], 0))
+            worst: Reals = np.max([self._force_in_time(chi, time, p).error for p in parts], axis=0)
+            return worst
         errors, phases = stack(self._finest_force(), "error"), as_reals(chi, "chi", "rad")
         nodes = np.linspace(0, 2 * np.pi, errors.shape[1], endpoint=False)
         total: Reals = np.array([
