@@ -1,5 +1,7 @@
 #include "observables/radiation.h"
 
+#include "observables/momentum_terms.h"
+
 #include <gsf/base/lagrange.h>
 #include <gsf/physics/fields/field_equations.h>
 
@@ -229,25 +231,15 @@ namespace gsf
   Extrapolated
   linear_momentum(const int l, const MultipoleRates &rates, const MultipoleRates &below)
   {
-    // The integral of sin(theta) exp(i phi) |r dh/du|^2 / (16 pi) over the sphere. The terms of
-    // negative m repeat those of positive m.
-    const double within = 1 / (4 * pi * angular_eigenvalue(l)),
-                 across = std::sqrt((l * l - 4.) / (4. * l * l - 1)) / (8 * pi * l);
     Extrapolated sum;
-    const auto   add = [&](const double factor, const MultipoleRates &a, const MultipoleRates &b,
-                         const int m) {
-      if (!a.contains(m) || !b.contains(m + 1))
+    for_each_momentum_term(l, [&](const double factor, const Mode &first, const Mode &second) {
+      const MultipoleRates &a = first.l == l ? rates : below, &b = second.l == l ? rates : below;
+      if (!a.contains(first.m) || !b.contains(second.m))
         return;
-      const Extrapolated product = a.at(m).overlap(b.at(m + 1));
+      const Extrapolated product = a.at(first.m).overlap(b.at(second.m));
       sum.value += factor * product.value;
       sum.error += std::abs(factor) * product.error;
-    };
-    for (int m = 0; m < l; ++m)
-      {
-        add(within * std::sqrt((l - m) * (l + m + 1.)), rates, rates, m);
-        add(across * std::sqrt((l - m) * (l - m - 1.)), rates, below, m);
-        add(-across * std::sqrt((l + m + 1.) * (l + m)), below, rates, m);
-      }
+    });
     return sum;
   }
 
