@@ -206,7 +206,7 @@ namespace gsf
              : fit::flux_tail_margin * std::log(fit::flux_tail_share * (1 - ratio) * accuracy)) /
             std::log(ratio);
     // Fewer leave a fit nothing to be compared with. Head-on, the first term of the recoil is zero.
-    const double least_open = worldline.plunges() && digits > 2.5 ? 7 : 5;
+    const double least_open = worldline.plunges() && digits > 2.5 ? 6 : 5;
     const double count =
       is_open && !aims.force ? std::max(least_open, for_flux) : std::max({8., for_force, for_flux});
     return int(std::min<double>(count, largest_l));
