@@ -76,11 +76,15 @@ class OpenOrbitTest(ProgramTest):
         for part in PARTS:
             self.check_estimate(*angle[part], row[part], row["error"], tolerance * whole)
         # The table's last digits are rounded.
-        for name, slack in ("energy", 1e-5), ("angular_momentum", 3e-5):
+        for name, slack, rate in [("energy", 1e-5, force["total"][0]),
+                                  ("angular_momentum", 3e-5,
+                                   force["total"][2] * force["radius"] ** 2)]:
             radiated, error = (summary[key][name + "_infinity"] + summary[key][name + "_horizon"]
                                for key in ("radiated", "radiated_error"))
             self.check_estimate(radiated, error, row[name], slack * row[name], tolerance * radiated)
-            self.check_estimate(*losses[name + "_loss"], radiated, error, 30 * tolerance * radiated)
+            # The tolerance steers the force, whose work on a wide orbit nearly cancels.
+            self.check_estimate(*losses[name + "_loss"], radiated, error,
+                                30 * tolerance * np.trapz(abs(rate), force["time"]))
         self.check_estimate(*angle["dissipative_by_force"], *angle["dissipative_by_radiation"],
                             30 * tolerance * whole)
 
