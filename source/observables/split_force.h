@@ -2,6 +2,8 @@
 
 #include <gsf/observables/ledger.h>
 
+#include <span>
+
 namespace gsf::internal
 {
   /// One force component's modes at each of n samples, split under time reversal. That takes the

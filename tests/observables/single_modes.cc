@@ -5,6 +5,8 @@
 
 #include "observables/path_force.h"
 
+#include <span>
+
 using namespace gsf;
 using namespace gsf::tests;
 

@@ -3,6 +3,8 @@
 #include <gsf/base/text.h>
 #include <gsf/io/output/waveform_file.h>
 
+#include <algorithm>
+
 namespace gsf
 {
   namespace

@@ -4,6 +4,7 @@
 #include <gsf/base/text.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace gsf::self_consistent
 {

@@ -10,6 +10,7 @@
 #include "solvers/evolution/implicit_stepper.h"
 #include "solvers/evolution/stability.h"
 
+#include <algorithm>
 #include <deque>
 
 namespace gsf

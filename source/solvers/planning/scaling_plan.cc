@@ -174,7 +174,7 @@ namespace gsf
         return share >= 1 ? fit::longest_in_passing
                             : std::min(fit::longest_in_passing, -std::log1p(-share) / squeeze);
       };
-      const std::vector<double> depths = graded_depths(span, first, longest);
+      std::vector<double> depths = graded_depths(span, first, longest);
 
       // At the low degrees of a passage, a wider element at the hole has growing modes.
       const double widest    = square(grid.degree) * std::min(0.8 / l, !request.plunges ? 0.2
