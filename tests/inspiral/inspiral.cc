@@ -221,9 +221,9 @@ namespace gsf::tests
       {
         const double        q    = fast.options.mass_ratio.value_or(0);
         const Inspiral      slow = inspiral(fast.start, q, osculating, fast.options.duration);
-        std::vector<double> times;
+        std::vector<double> times(4000);
         for (int k = 0; k < 4000; ++k)
-          times.push_back(std::min(fast.end().time, slow.end().time) * k / 4000);
+          times[k] = std::min(fast.end().time, slow.end().time) * k / 4000;
         const auto exact = slow.at(times), approximate = fast.at(times);
         double     largest = std::abs(fast.end().phi - slow.end().phi);
         for (std::size_t k = 0; k < times.size(); ++k)

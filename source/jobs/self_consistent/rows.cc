@@ -2,13 +2,15 @@
 
 #include <gsf/base/lagrange.h>
 
+#include <boost/iterator/counting_iterator.hpp>
+
 #include <unistd.h>
+
 #include <zlib.h>
 
 #include <algorithm>
 #include <array>
 #include <cstring>
-#include <ranges>
 
 namespace gsf::self_consistent
 {
@@ -81,10 +83,10 @@ namespace gsf::self_consistent
   std::size_t
   Rows::count_until(const double time) const
   {
-    const auto numbers = std::views::iota(std::size_t(0), size);
-    return std::ranges::partition_point(numbers,
-                                        [&](const std::size_t k) { return read(k)[0] <= time; }) -
-           numbers.begin();
+    using Number =
+      boost::counting_iterator<std::size_t, std::random_access_iterator_tag, std::ptrdiff_t>;
+    return *std::partition_point(Number(0), Number(size),
+                                 [&](const std::size_t k) { return read(k)[0] <= time; });
   }
 
   std::vector<double>
