@@ -15,8 +15,6 @@ namespace gsf
 {
   namespace
   {
-    /// The fields of two levels are compared at one sample in this many.
-    constexpr std::size_t field_stride = 4;
 
     struct OpenMeasurement
     {
@@ -88,9 +86,9 @@ namespace gsf
             const double      r = samples.points[j].r, length = r / (solution.mode.l + 1);
             m.gauge_violation =
               larger(m.gauge_violation, lorenz_violation(solution.mode.l, r, state));
-            if (j % field_stride == 0)
-              for (const unsigned int i : solution.mode.fields())
-                m.fields.insert(m.fields.end(), {state.value[i], length * state.d_x[i]});
+            for (const unsigned int i : solution.mode.fields())
+              m.fields.insert(m.fields.end(),
+                              {state.value[i], length * state.d_x[i], length * state.d_t[i]});
           }
         if (problem.plan.aims.force)
           m.force = samples.force_of(solution.mode, mode.at_particle);

@@ -150,6 +150,8 @@ namespace gsf::fit
   GSF_FIT(ramp_scale, 2);
   /// Far from the hole, the energies of successive l have at least this ratio.
   GSF_FIT(least_far_ratio, 0.15);
+  /// Each level carries waves that are shorter by this times v^2.
+  GSF_FIT(fast_refinement, 0.5);
   /// A burst lasts this much longer for each e-fold of the accuracy.
   GSF_FIT(burst_tail, 0.5);
   /// The horizon's energy has a fitted tail, and so counts only this much in the choice of a cut.

@@ -98,8 +98,11 @@ namespace gsf
       // What the last element holds comes back in when the grid stops shrinking, as in a whirl.
       if (request.for_force && !request.plunges)
         request.wave_zone *= std::clamp((request.r_min - 3) / fit::whirl_zone, 0.25, 1.);
-      request.burst_frequency = (mode.m + 2) / (Passage::e_fold * passage.step);
-      request.burst_radius    = passage.closest.r;
+      // A fast particle's spectrum falls so slowly that the levels need shorter elements too.
+      request.burst_frequency =
+        (mode.m + 2) / (Passage::e_fold * passage.step) *
+        std::pow(1 + fit::fast_refinement * squared_speed(worldline), request.level);
+      request.burst_radius = passage.closest.r;
       if (request.plunges)
         return request;
 
