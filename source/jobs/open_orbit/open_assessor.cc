@@ -40,17 +40,26 @@ namespace gsf
       }
     };
 
-    /// The largest difference, relative to the largest of @p a.
+    /// The largest difference at one of @p n_samples, relative to the largest of @p a there. The
+    /// Lorenz residual is as local.
     double
-    relative_change(const std::vector<Complex> &a, const std::vector<Complex> &b)
+    relative_change(const std::vector<Complex> &a,
+                    const std::vector<Complex> &b,
+                    const std::size_t           n_samples)
     {
-      double change = 0, size = 1e-300;
-      for (std::size_t k = 0; k < a.size(); ++k)
+      const std::size_t width   = a.size() / n_samples;
+      double            largest = 0;
+      for (std::size_t first = 0; first < a.size(); first += width)
         {
-          change = larger(change, std::abs(a[k] - b.at(k)));
-          size   = std::max(size, std::abs(a[k]));
+          double change = 0, size = 1e-300;
+          for (std::size_t k = first; k < first + width; ++k)
+            {
+              change = larger(change, std::abs(a[k] - b.at(k)));
+              size   = std::max(size, std::abs(a[k]));
+            }
+          largest = larger(largest, change / size);
         }
-      return change / size;
+      return largest;
     }
 
     /// Sums what a scattering orbit or a plunge radiates, and its force.
@@ -83,12 +92,11 @@ namespace gsf
         for (std::size_t j = 0; j < mode.time.size(); ++j)
           {
             const FieldState &state = mode.at_particle[j];
-            const double      r = samples.points[j].r, length = r / (solution.mode.l + 1);
+            const double      r     = samples.points[j].r;
             m.gauge_violation =
               larger(m.gauge_violation, lorenz_violation(solution.mode.l, r, state));
             for (const unsigned int i : solution.mode.fields())
-              m.fields.insert(m.fields.end(),
-                              {state.value[i], length * state.d_x[i], length * state.d_t[i]});
+              m.fields.insert(m.fields.end(), {state.value[i], r * state.d_x[i], r * state.d_t[i]});
           }
         if (problem.plan.aims.force)
           m.force = samples.force_of(solution.mode, mode.at_particle);
@@ -212,8 +220,8 @@ namespace gsf
           }
         multipole.distances.push_back(
           {distance(&OpenMeasurement::rate), distance(&OpenMeasurement::horizon_flow)});
-        multipole.field_error =
-          larger(multipole.field_error, relative_change(m[0].fields, m[1].fields));
+        multipole.field_error = larger(
+          multipole.field_error, relative_change(m[0].fields, m[1].fields, samples.times.size()));
       }
 
       const OrbitProblem &problem;
