@@ -81,7 +81,7 @@ class ProgramTest(unittest.TestCase):
         """Against the (7, 0.2) reference, good to 5e-8 (conservative) and 2e-10 (dissipative)."""
         for name in COMPONENTS:
             force = summary["force"][name]
-            self.assertLess(max(force["error"]), tolerance * max(abs(total(summary, name))))
+            self.assertLess(np.max(force["error"]), tolerance * max(abs(total(summary, name))))
             for k, row in enumerate(reference("eccentric_force_p7_e0.2.tsv")):
                 for part, slack in ("conservative", 5e-8), ("dissipative", 2e-10):
                     self.assertLess(abs(force[part][k] - row[f"F^{name}_{part[:4]}"]),

@@ -1,3 +1,5 @@
+#include <gsf/base/larger.h>
+
 #include <boost/numeric/odeint/stepper/runge_kutta4.hpp>
 
 #include "inspiral/leg.h"
@@ -62,7 +64,7 @@ namespace gsf
                          at_equal_chi[unknown::time] *
                            OsculatingOrbit(p, z).point().angular_velocity());
       };
-      return std::max(shift(e), shift(-e));
+      return larger(shift(e), shift(-e));
     }
   } // namespace
 
@@ -153,8 +155,7 @@ namespace gsf
       {
         const double u = k * step - std::log(final_s);
         boost::numeric::odeint::runge_kutta4<InspiralState>().do_step(linearized, error, u, step);
-        largest =
-          std::max(phase_shift(run, state_at(final_s - std::exp(-u - step)), error), largest);
+        largest = larger(phase_shift(run, state_at(final_s - std::exp(-u - step)), error), largest);
       }
 
     // From there on, compare with the osculating equations themselves. If the error is as large as
@@ -182,7 +183,7 @@ namespace gsf
         }
     const std::vector<InspiralPoint> points = inspiral.at(times);
     for (std::size_t k = 0; k < points.size(); ++k)
-      largest = std::max(std::abs(points[k].phi - phases[k]), largest);
+      largest = larger(std::abs(points[k].phi - phases[k]), largest);
     return safety_factor * largest;
   }
 } // namespace gsf

@@ -2,6 +2,7 @@
 
 #include <gsf/base/exceptions.h>
 #include <gsf/base/fourier.h>
+#include <gsf/base/larger.h>
 #include <gsf/base/text.h>
 #include <gsf/physics/orbits/geodesic.h>
 
@@ -185,12 +186,12 @@ namespace gsf
           const auto force = table.force(sample.orbit.p, sample.orbit.e, 2 * pi * j / n);
           for (unsigned int a = 0; a < 3; ++a)
             {
-              differences[a] = std::max(differences[a], std::abs(force[a] - sample.force[a][j]));
+              differences[a] = larger(differences[a], std::abs(force[a] - sample.force[a][j]));
               peaks[a]       = std::max(peaks[a], std::abs(sample.force[a][j]));
             }
         }
       std::ranges::transform(differences, peaks, differences.begin(), std::divides());
-      return std::ranges::max(differences);
+      return larger(differences[0], larger(differences[1], differences[2]));
     }
 
     /// The solver gets orbits of few digits, which name their files on any machine.
@@ -261,7 +262,7 @@ namespace gsf
     const auto rates     = table.rates(p, e);
     double     of_fluxes = 0;
     for (unsigned int k = 0; k < flux.size(); ++k)
-      of_fluxes = std::max(of_fluxes, relative(flux[k], sample.flux[k]));
+      of_fluxes = larger(of_fluxes, relative(flux[k], sample.flux[k]));
     const double       momentum = sample.flux[2] + sample.flux[3];
     const ElementRates solved =
       rates_from_losses(sample.orbit, momentum, e > 0 ? radial_loss(sample.orbit, sample.flux) : 0);

@@ -50,7 +50,8 @@ class BuiltInTable(ProgramTest):
             errors = dict(file["errors"].attrs)
         for name in "r", "phi":
             force = total(solved, name)
-            self.assertLess(max(abs(table["F_" + name] - force)), errors["force"] * max(abs(force)))
+            self.assertLess(np.max(abs(table["F_" + name] - force)),
+                            errors["force"] * max(abs(force)))
         flux = table["flux_per_radian"] * solved["orbit"]["omega_phi"]
         for name, (loss, horizon) in ("energy", flux[:2]), ("angular_momentum", flux[2:]):
             self.assertAlmostEqual(horizon / solved["flux"][name + "_horizon"], 1,
@@ -75,7 +76,7 @@ class BuiltInTable(ProgramTest):
                         expected += wave * spin_weighted(l, m, theta, phi)
                         if m > 0:
                             expected += (-1) ** l * wave.conj() * spin_weighted(l, -m, theta, phi)
-            self.assertLess(max(abs(ours - expected)), 1e-3 * max(abs(expected)))
+            self.assertLess(np.max(abs(ours - expected)), 1e-3 * max(abs(expected)))
 
     def test_holds_to_the_independent_references(self):
         evaluate = documented_reader()
@@ -85,7 +86,7 @@ class BuiltInTable(ProgramTest):
             table = evaluate(file, 7, 0.2, np.arange(len(rows)) * np.pi / 8)
             for name in COMPONENTS[1:]:
                 force = np.array([row[f"F^{name}_cons"] + row[f"F^{name}_diss"] for row in rows])
-                self.assertLess(max(abs(table["F_" + name] - force)), error * max(abs(force)))
+                self.assertLess(np.max(abs(table["F_" + name] - force)), error * max(abs(force)))
             for row in (row for row in reference("circular_force.tsv") if row["r0"] > 6.1):
                 table = evaluate(file, row["r0"], 0, np.zeros(1))
                 self.assertAlmostEqual(table["F_r"][0] / row["F^r"], 1, delta=error)
@@ -149,7 +150,7 @@ class Inspirals(ProgramTest):
             self.assertEqual(file.attrs["time_unit"], "s")
             self.assertTrue(np.array_equal(file["waveform/time"], 10. * np.arange(147765)))
             h = strain(file["waveform"])
-        self.assertLess(max(abs(np.diff(h, 16))), 1e-3 * 2 ** 8 * max(abs(h)))
+        self.assertLess(np.max(abs(np.diff(h, 16))), 1e-3 * 2 ** 8 * max(abs(h)))
         self.assertLess(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, 400e3)
 
     def test_several_orbits_get_a_folder_each(self):

@@ -95,7 +95,7 @@ class Eccentric(ProgramTest):
         f = 1 - 2 * (1 + 0.2 * np.cos(chi)) / 7
         ur = 0.2 * np.sin(chi) * np.sqrt((1 - 0.4 * np.cos(chi)) / (7 * (4 - 0.04)))
         u = -constants["energy"], ur / f, constants["angular_momentum"]
-        self.assertLess(max(abs(sum(u_a * total(summary, a) for u_a, a in zip(u, COMPONENTS)))),
+        self.assertLess(np.max(abs(sum(u_a * total(summary, a) for u_a, a in zip(u, COMPONENTS)))),
                         1e-14)
 
         # E(p, e) has to change at the rate that dp/dt and de/dt imply.

@@ -201,7 +201,7 @@ namespace gsf::tests
                  slow = inspiral({20, 0.7}, q, osculating, 50 / q).trajectory(20000);
       double largest  = 0;
       for (std::size_t k = 0; k < fast.size(); ++k)
-        largest = std::max(std::abs(fast[k].phi - slow[k].phi), largest);
+        largest = larger(std::abs(fast[k].phi - slow[k].phi), largest);
       return largest;
     };
     EXPECT_NEAR(difference(1e-3) / difference(2.5e-4), 4, 0.2);
@@ -227,7 +227,7 @@ namespace gsf::tests
         const auto exact = slow.at(times), approximate = fast.at(times);
         double     largest = std::abs(fast.end().phi - slow.end().phi);
         for (std::size_t k = 0; k < times.size(); ++k)
-          largest = std::max(std::abs(exact[k].phi - approximate[k].phi), largest);
+          largest = larger(std::abs(exact[k].phi - approximate[k].phi), largest);
         EXPECT_LE(largest, fast.averaging_error()) << fast.start.p << " " << q;
         EXPECT_LE(fast.averaging_error(), 6 * largest) << fast.start.p << " " << q;
         EXPECT_EQ(slow.averaging_error(), 0);

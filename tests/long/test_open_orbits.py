@@ -70,7 +70,7 @@ class OpenOrbitErrors(OpenOrbitTest):
                   f"{time.monotonic() - start:.0f} s, true over stated error", np.round(shares, 2),
                   flush=True)
             with self.subTest(orbit=orbit):
-                self.assertLess(max(shares), 1)
+                self.assertLess(np.max(shares), 1)
 
 
 if __name__ == "__main__":

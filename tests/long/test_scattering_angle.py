@@ -80,7 +80,7 @@ class OpenForceErrors(OpenOrbitTest):
                 print(f"v = {v:.3f}, b = {b:.4f}, tolerance {tolerance:.1e}, l <= {loose['l_max']}:"
                       f" {seconds:.1f} CPU s, true over stated error", np.round(shares, 2),
                       flush=True)
-                self.assertLess(max(shares), 1)
+                self.assertLess(np.max(shares), 1)
                 self.assertLess(angle["conservative"][1] + angle["dissipative"][1], tolerance
                                 * abs(angle["conservative"][0] + angle["dissipative"][0]))
         # The bars are not inflated either.

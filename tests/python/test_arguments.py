@@ -67,6 +67,12 @@ class Arguments(ProgramTest):
                              distance=1 * u.Gpc, polar_angle=90 * u.deg,
                              sampling_interval=hour / 120)
         np.testing.assert_allclose(other.waveform[:2], run.waveform[:2], rtol=1e-9, atol=1e-32)
+        angles = "polarisation_angle", "radial_phase", "azimuthal_phase"
+        with_units, plain = (
+            gsf.inspiral(**SHORT, mass=1e6, distance=1000, sampling_interval=30, length=length,
+                         **dict.fromkeys(angles, angle))
+            for angle, length in ((30 * u.deg, hour), (np.pi / 6, "3600 s")))
+        np.testing.assert_allclose(with_units.waveform[:2], plain.waveform[:2], rtol=1e-9)
 
         result, table = gsf.solve(radius=10, **ONE_MODE), gsf.ForceTable()
         np.testing.assert_allclose(result.waveform(0, 45 * u.deg, 90 * u.deg),

@@ -59,7 +59,7 @@ class Snapshots(ProgramTest):
         # Its parameters have a Maximum l, which its strain did not obey.
         run = gsf.load(FORMAT_2)
         for stored in run.waveform, run.early, run.late:
-            self.assertLess(max(abs(run.strain(stored.time) - strain_of(stored))),
+            self.assertLess(np.max(abs(run.strain(stored.time) - strain_of(stored))),
                             1e-8 * max(abs(strain_of(stored))))
         np.testing.assert_allclose(run.at(run.trajectory.time), run.trajectory, atol=1e-8)
 
@@ -169,7 +169,7 @@ class Waveforms(ProgramTest):
         keys.update(mass_ratio=1e-4, duration=2e4, radial_phase=2.5, azimuthal_phase=-1)
         fast, slow = (gsf.inspiral(**keys, equations=kind) for kind in ("averaged", "osculating"))
         np.testing.assert_allclose(np.array(fast.at(1e-9))[2:], [9, 0.5, 2.5, -1], atol=1e-8)
-        self.assertLess(max(abs(fast.trajectory.phi - slow.trajectory.phi)),
+        self.assertLess(np.max(abs(fast.trajectory.phi - slow.trajectory.phi)),
                         fast.summary["inspiral"]["averaging_error"])
 
     def test_the_strain_is_the_sum_of_the_selected_modes(self):
@@ -182,7 +182,7 @@ class Waveforms(ProgramTest):
                            for ell, size in modes for m in {size, -size})
             selected = gsf.inspiral(**keys, **selection, **angles)
             for strain in selected.strain(times), copy.copy(selected).strain(times):
-                self.assertLess(max(abs(strain - expected)), 5e-5 * max(abs(expected)))
+                self.assertLess(np.max(abs(strain - expected)), 5e-5 * max(abs(expected)))
         np.testing.assert_array_equal(run.strain(times, **angles),
                                       gsf.inspiral(**keys, **angles).strain(times))
 

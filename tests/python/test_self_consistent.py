@@ -61,7 +61,7 @@ class SelfConsistent(ProgramTest):
         self.assertAlmostEqual(run.summary["inspiral"]["time"], 600, delta=1e-6)
         wiggle = path.radius - np.polynomial.Polynomial.fit(path.ingoing_time, path.radius, 3)(
             path.ingoing_time)
-        self.assertLess(max(abs(wiggle)) / 9, q / 50)
+        self.assertLess(np.max(abs(wiggle)) / 9, q / 50)
 
     def test_scattering_angle(self):
         q = 1e-4

@@ -16,8 +16,10 @@ from .units import bare, carries_unit
 SHORT_NAMES = {"p": "semi_latus_rectum", "e": "eccentricity", "v": "speed_at_infinity",
                "b": "impact_parameter"}
 #: The keys that have a physical unit. Other lengths and times are in M, to which nothing converts.
-UNITS = {"Polar angle": "rad", "Azimuth": "rad", "Mass": "solMass", "Distance": "Mpc",
-         "Sampling interval": "s", "Duration": "s", "Time to plunge": "s"}
+UNITS = {"Mass": "solMass", "Distance": "Mpc",
+         **dict.fromkeys(("Sampling interval", "Duration", "Time to plunge", "Length"), "s"),
+         **dict.fromkeys(("Polar angle", "Azimuth", "Polarisation angle", "Radial phase",
+                          "Azimuthal phase"), "rad")}
 
 
 class Key(NamedTuple):

@@ -1,6 +1,7 @@
 #include "jobs/self_consistent/result.h"
 
 #include <gsf/base/exceptions.h>
+#include <gsf/base/larger.h>
 
 #include <algorithm>
 #include <cmath>
@@ -20,7 +21,7 @@ namespace gsf::self_consistent
           const auto phi = [&](Rows::Cursor &cursor, const Result &of) {
             return cursor.at(of.record.origin[moment::time] + time * j / 64)[moment::phi] + of.turn;
           };
-          largest = std::max(largest, std::abs(phi(own, a) - phi(other, b)));
+          largest = larger(largest, std::abs(phi(own, a) - phi(other, b)));
         }
       return largest;
     }
@@ -133,8 +134,8 @@ namespace gsf::self_consistent
     waveform_error             = wave_difference(*this, coarser);
     const double time_as_phase = std::max(last_orbits_omega * totals.time, least_phase);
     relative_error =
-      std::max(std::max(errors.phi, errors.scattering_angle) / std::max(phase, least_phase),
-               std::max(last_orbits_omega * errors.time, waveform_error / 2) / time_as_phase);
+      larger(larger(errors.phi, errors.scattering_angle) / std::max(phase, least_phase),
+             larger(last_orbits_omega * errors.time, waveform_error / 2) / time_as_phase);
     if (record.ending != coarser.record.ending || record.is_captured != coarser.record.is_captured)
       relative_error = 1;
   }
