@@ -1,5 +1,6 @@
 #include "inspiral/table_fit.h"
 
+#include <gsf/base/larger.h>
 #include <gsf/inspiral/strain.h>
 #include <gsf/io/table_file.h>
 #include <gsf/observables/element_rates.h>
