@@ -33,7 +33,10 @@ AMENDMENTS = {
               ('(["Radius=10; 2.5"]', "#", "A sweep skips the orbits that do not exist."),
               ('([orbit(20, 1)], "below 1")', "#", "An orbit may be open."),
               ("_, header, *rows", "header, *rows", "0.3.0 starts sweep.tsv with its header.")],
-    "0.3.0": [MORE_KEYS]}
+    "0.3.0": [MORE_KEYS,
+              ('simplefilter("error", UserWarning)\n            page',
+               'filterwarnings("error", "(?!Averaging)", UserWarning)\n            page',
+               "A large error of averaging is warned of.")]}
 
 
 class ReleasedCode(ReleaseTest):

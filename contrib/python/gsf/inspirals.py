@@ -144,7 +144,9 @@ def read_inspiral(output: Output) -> Union[Inspiral, SelfConsistentRun]:
     folder, name = output.folder or Path(), summary["table"]["file"].replace("$$", "$")
     places = [folder / "force_table.h5", *(base / name for base in (Path(), *folder.parents))]
     if name == "built in":
-        places.append(Path(os.fsdecode(core().tables_folder()), "force_table.h5"))
+        # The samples can be read and plotted without the solver, and so without its tables.
+        with suppress(ImportError):
+            places.append(Path(os.fsdecode(core().tables_folder()), "force_table.h5"))
     table = find_table(summary, *places)
     if summary is output.summary:
         return Inspiral(summary, values, table, file=file)
