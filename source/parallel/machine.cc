@@ -15,12 +15,13 @@ namespace gsf
     /// To refit it, multiply it by the "machine factor" that `gsf_solver --dry-run` prints there.
     constexpr double reference_seconds = 1e-4;
 
-    /// Small matrices applied to SIMD packs, as in the kernel, on a fixed count of numbers.
+    /// Small matrices applied to SIMD packs, as in the kernel. The count of packs is fixed, because
+    /// the costs already know that narrower packs hold fewer modes.
     double
     probe_seconds()
     {
       using Pack                  = std::experimental::native_simd<double>;
-      constexpr std::size_t     n = 12, n_numbers = 32768;
+      constexpr std::size_t     n = 12, n_passes = 4096;
       static volatile double    entry = 1. / n;
       std::array<double, n * n> matrix{};
       std::array<Pack, n>       values{}, result{};
@@ -29,7 +30,7 @@ namespace gsf
       values.fill(Pack(1.));
 
       const auto start = std::chrono::steady_clock::now();
-      for (std::size_t pass = 0; pass < n_numbers / Pack::size(); ++pass)
+      for (std::size_t pass = 0; pass < n_passes; ++pass)
         {
           result.fill(Pack(0.));
           for (std::size_t j = 0; j < n; ++j)
