@@ -56,6 +56,8 @@ namespace gsf::fit
   GSF_FIT(force_per_ringing, 0.3);
   /// The time in which the solution changes, in sample intervals.
   GSF_FIT(samples_per_change, 1.5);
+  /// The fluxes bear no longer a time than that in which the particle turns by this angle.
+  GSF_FIT(radians_per_change, 0.42);
   /// The quadrupole's force bears longer implicit steps than that inside this periastron.
   GSF_FIT(leeway_radius, 110);
   /// Beyond these ratios of the apsides, the particle is fast or its grid squeezed.

@@ -68,11 +68,13 @@ namespace gsf
     const double samples_per_change =
       fit::samples_per_change *
       (planner.options.modes.empty() ? std::min(2., std::pow(leeway, 0.4)) : 1);
+    const double change_time = std::min(samples_per_change * schedule.sample_interval,
+                                        fit::radians_per_change / extent.max_angular_velocity);
     if (!circular)
       steps.emplace(grid, request, path, std::array{start, start + period}, true,
                     [&](double, const WorldlinePoint &point) {
-                      return implicit_step_share(request.accuracy, request.level) *
-                             samples_per_change * schedule.sample_interval * point.r / r_min;
+                      return implicit_step_share(request.accuracy, request.level) * change_time *
+                             point.r / r_min;
                     });
     schedule.time_step = circular ? schedule.sample_interval : steps->shortest;
     // The waves of a circular orbit are read off the particle's slice, and so arrive late. Else
