@@ -4,12 +4,6 @@
 
 namespace gsf
 {
-  namespace
-  {
-    /// The fit takes the samples within this factor of the last radius.
-    constexpr double fitted_range = 8;
-  } // namespace
-
   PathIntegral::PathIntegral(const Passage &passage, const std::size_t n_samples)
     : n(n_samples / 2)
   {
@@ -38,7 +32,7 @@ namespace gsf
       return std::pow(u, (term + 1) / 2) * (term > 0 && term % 2 == 0 ? std::log(u) : 1);
     };
     std::size_t first = n;
-    while (first > 0 && points[first - 1].r > points[n].r / fitted_range)
+    while (first > 0 && points[first - 1].r > points[n].r / Passage::fitted_range)
       --first;
     Matrix<Complex> fitted(n + 1 - first, n_terms);
     for (unsigned int term = 0; term < n_terms; ++term)

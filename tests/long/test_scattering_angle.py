@@ -88,7 +88,8 @@ class OpenForceErrors(OpenOrbitTest):
         self.assertGreater(np.max(all_shares, axis=0).min(), 0.1)
 
     def test_parabola_and_plunges(self):
-        for orbit in (1, 4.5), (1, 3), (1.1, 0):
+        # The parabola's periastron is 7.38. On a plunge the tolerance steers down to r = 6.
+        for orbit, reached in ((1, 4.5), 7.4), ((1, 3), 6), ((1.1, 0), 6):
             with self.subTest(orbit=orbit):
                 forces = []
                 for tolerance in 1e-2, 1e-3:
@@ -98,7 +99,7 @@ class OpenForceErrors(OpenOrbitTest):
                 share = self.force_share(*forces)
                 print(orbit, "in to r =", [force["radius"].min() for force in forces], share)
                 self.assertTrue(0.01 < share < 1)
-                self.assertLess(forces[1]["radius"].min(), 7)
+                self.assertLess(forces[1]["radius"].min(), reached)
 
 
 if __name__ == "__main__":

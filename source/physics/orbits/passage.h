@@ -17,6 +17,9 @@ namespace gsf
     /// Far out, |t| grows by the factor e over this many units of s.
     static constexpr int e_fold = 10;
 
+    /// Beyond its samples, the force is a fit to those within this factor of the last radius.
+    static constexpr double fitted_range = 8;
+
     /// Throws InputError unless the worldline comes from far away, and returns there or plunges.
     explicit Passage(const Worldline &worldline);
 

@@ -165,6 +165,10 @@ namespace gsf::fit
   GSF_FIT(force_reach, 30);
   /// The hole's ringing makes a burst this much longer.
   GSF_FIT(ringing_length, 30);
+  /// A particle within this radius rings the hole. The force's far samples start where that has
+  /// faded to a share of the accuracy.
+  GSF_FIT(ringing_zone, 9);
+  GSF_FIT(ringing_share, 0.2);
   /// The force of a fast particle takes this many more multipoles, times v^2.
   GSF_FIT(fast_multipoles, 26);
   /// A plunge's grid reaches the hole, unless it can end at this fraction of r_p.

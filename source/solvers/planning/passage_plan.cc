@@ -39,6 +39,15 @@ namespace gsf
                             (passage.closest.r * squared_speed(passage.worldline) + 1e-300));
     }
 
+    /// Where the receding particle is overtaken by waves that left the hole at about the @p time.
+    double
+    overtaking_radius(const Worldline &worldline, const double time)
+    {
+      const auto radius = [&](const double tau) { return worldline.at_ingoing_time(tau).r; };
+      return radius(
+        root_of_rising([&](const double tau) { return tau - radius(tau) - time; }, time, time));
+    }
+
     /// The radius within which the radiation is counted.
     double
     reach(const Planner &planner, const Passage &passage, const int l, const int level)
@@ -110,13 +119,9 @@ namespace gsf
         request.recession =
           std::max(request.recession, worldline.at_ingoing_time(passage.departure(r)).velocity());
       // The last short waves overtake a fast particle only when it is far away.
-      const double u = passage.departure(1.3 * request.r_min) -
-                       (passage.step + fit::burst_tail) * std::log(accuracy);
       request.burst_radius =
-        worldline
-          .at_ingoing_time(root_of_rising(
-            [&](const double tau) { return tau - worldline.at_ingoing_time(tau).r - u; }, u, u))
-          .r;
+        overtaking_radius(worldline, passage.departure(1.3 * request.r_min) -
+                                       (passage.step + fit::burst_tail) * std::log(accuracy));
       return request;
     }
   } // namespace
@@ -154,8 +159,14 @@ namespace gsf
         const double r = passage.closest.r, v = std::sqrt(squared_speed(passage.worldline));
         const double straight = std::max({r, v > 0 ? std::min(1 / (v * v), 1e6) : 0,
                                           (r + fit::ringing_length) * std::max(v / (1 - v), 0.4)});
-        const double end      = passage.departure(
-               fit::force_reach * straight * std::pow(1e-5 / std::min(planner.accuracy, 1e-4), 0.25));
+        const double series_radius =
+          fit::force_reach * straight * std::pow(1e-5 / std::min(planner.accuracy, 1e-4), 0.25);
+        // A whirl rings the hole loudly, and no level could take that out of the series' fit.
+        const double quiet_radius = overtaking_radius(
+          passage.worldline, passage.departure(std::max(1.01 * r, fit::ringing_zone)) -
+                               2 * std::log(fit::ringing_share * planner.accuracy) / ringing_decay);
+        const double end =
+          passage.departure(std::max(series_radius, Passage::fitted_range * quiet_radius));
         int n = 0;
         while (passage.mirrored_time(n) < end)
           n += 2;
