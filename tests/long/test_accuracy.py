@@ -137,7 +137,8 @@ class EccentricErrors(ProgramTest):
         judge(self, ratios, 6 * len(orbits))
 
     def test_reference_orbit(self):
-        truth = meet(self, 1e-6, orbit(7, 0.2))
+        # At 1e-6, its horizon fluxes would be less accurate than those of TES that it has to judge.
+        truth = meet(self, 1e-7, orbit(7, 0.2))
         self.check_eccentric(truth, 1e-6)
         ratios = []
         for tolerance, source in (1e-3, "PPLES"), (1e-4, "TES"), (1e-5, "PPLES"):
