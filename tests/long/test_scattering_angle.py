@@ -72,7 +72,9 @@ class OpenForceErrors(OpenOrbitTest):
                 start = sum(os.times()[2:4])
                 loose, loose_force = self.solve_angle(v, b, tolerance)
                 seconds = sum(os.times()[2:4]) - start
-                tight, tight_force = self.solve_angle(v, b, tolerance / 10)
+                # A tenth would take a fast whirl past l = 30, and most of an hour.
+                gain = 3 if v > 0.5 and loose["orbit"]["periastron"] < 4 else 10
+                tight, tight_force = self.solve_angle(v, b, tolerance / gain)
                 angle, better = (observable(run, "scattering angle") for run in (loose, tight))
                 shares = [abs(angle[part][0] - better[part][0]) / angle[part][1] for part in PARTS]
                 shares.append(self.force_share(loose_force, tight_force))

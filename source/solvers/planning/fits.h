@@ -158,6 +158,9 @@ namespace gsf::fit
   GSF_FIT(burst_tail, 0.5);
   /// The horizon's energy has a fitted tail, and so counts only this much in the choice of a cut.
   GSF_FIT(passing_horizon_weight, 0.05);
+  /// A fast particle sends E^2 times more of each l there, but no more than this power of
+  /// horizon_ratio().
+  GSF_FIT(whirl_tunnelling, 0.8);
   /// The accuracy of the implicit steps over that of the force.
   GSF_FIT(force_step_accuracy, 5e-3);
   /// The force is sampled out to this multiple of the radius at which the path is straight, at five

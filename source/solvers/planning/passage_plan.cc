@@ -82,12 +82,13 @@ namespace gsf
       const double accuracy = request.wave_accuracy * planner.accuracy_at(level) / planner.accuracy;
 
       // The horizon's tail can be fitted from l = 5 on. Before that its bound is far wider.
-      request.share_at_horizon =
-        std::pow(std::min(0.9, square(passage.closest.energy) * horizon_ratio(planner.extent)),
-                 planner.options.modes.empty() ? l - 2 : 0);
-      request.horizon_weight = request.plunges ? 0
-                               : l < 4         ? std::numeric_limits<double>::infinity()
-                                               : fit::passing_horizon_weight * (l <= 5 ? 20 : 1);
+      const double tunnelling  = horizon_ratio(planner.extent);
+      const double ratio       = std::min({0.9, square(passage.closest.energy) * tunnelling,
+                                           std::pow(tunnelling, fit::whirl_tunnelling)});
+      request.share_at_horizon = std::pow(ratio, planner.options.modes.empty() ? l - 2 : 0);
+      request.horizon_weight   = request.plunges ? 0
+                                 : l < 4         ? std::numeric_limits<double>::infinity()
+                                                 : fit::passing_horizon_weight * (l <= 5 ? 20 : 1);
 
       // The wave zone starts where light takes as long as the particle's motion does.
       const double far = reach(planner, passage, l, level),
