@@ -140,25 +140,27 @@ namespace gsf
   resample_means(const TableRegion                  &region,
                  const std::vector<OrbitalElements> &nodes,
                  const NodeValues                   &values,
-                 const bool                          over_e_squared,
-                 const double                        noise)
+                 const MeanKind                     &kind)
   {
-    const auto speed    = [](const double p) { return 1 / std::sqrt(p); };
-    const auto basis_at = [&](const OrbitalElements &orbit) {
+    const bool over_e_squared = kind.over_e_squared;
+    const auto speed          = [](const double p) { return 1 / std::sqrt(p); };
+    const auto basis_at       = [&](const OrbitalElements &orbit) {
       const auto [x, y] = region.coordinates(orbit);
       const double e2 = square(orbit.e), lingering = AzimuthalMeans(orbit).lingering *
                                                      (over_e_squared ? lingering_size_over_e_squared
-                                                                     : lingering_size * e2);
+                                                                           : lingering_size * e2);
       const Basis in_p = decaying(speed(orbit.p), speed(region.largest_p + 2 * region.largest_e),
-                                  speed(6 + region.separatrix_distance), speed(singular_p), 24),
+                                        speed(6 + region.separatrix_distance), speed(singular_p), 24),
                   in_e = decaying(e2, 0, square(region.largest_e), singular_e_squared, 12);
       Basis basis;
       append_products(basis, 1, in_p, in_e);
       append_products(basis, lingering, in_p, in_e);
       append_products(basis,
-                      nonlocal_mean * std::pow(7 / orbit.p, fading_power) *
-                        (e2 + (over_e_squared ? 0.01 : 0)),
-                      decaying(x, decay_in_x, n_terms_in_x), decaying(y, decay_in_y, n_terms_in_y));
+                            kind.nonlocality * nonlocal_mean * std::pow(7 / orbit.p, fading_power) *
+                              (e2 + (over_e_squared ? 0.01 : 0)),
+                            decaying(x, decay_in_x, n_terms_in_x), decaying(y, decay_in_y, n_terms_in_y));
+      for (const double factor = kind.factor(orbit); double &term : basis)
+        term *= factor;
       return basis;
     };
 
@@ -167,7 +169,7 @@ namespace gsf
     for (const OrbitalElements &node : nodes)
       {
         at_nodes.push_back(basis_at(node));
-        noises.push_back(noise / (over_e_squared ? node.e : 1));
+        noises.push_back(kind.noise * kind.factor(node) / (over_e_squared ? node.e : 1));
       }
     const auto xs = ChebyshevSurface::gauss_points(n_terms_in_x),
                ys = ChebyshevSurface::gauss_points(n_terms_in_y);

@@ -2,6 +2,8 @@
 
 #include <gsf/inspiral/table_region.h>
 
+#include <functional>
+
 /**
  * From values at a table's nodes to series with more terms than there are nodes.
  *
@@ -22,17 +24,31 @@ namespace gsf
                 const std::vector<double> &y,
                 const NodeValues          &values);
 
-  /**
-   * Resample means over the azimuth. Those of a local function are P + <e cos chi> Q, with P and Q
-   * smooth in p and e^2 even at the separatrix. With @p over_e_squared, the mean vanishes at e = 0
-   * and has been divided by e^2. @p noise is the relative error of the undivided values.
-   */
+  /// What is known of some means over the azimuth.
+  struct MeanKind
+  {
+    /// The relative error of the values.
+    double noise = 0;
+
+    /// The size of what is not local, over that in the total fluxes.
+    double nonlocality = 1;
+
+    /// Whether the mean vanishes at e = 0, and has been divided by e^2. The noise is from before.
+    bool over_e_squared = false;
+
+    /// What the mean has been multiplied by.
+    std::function<double(const OrbitalElements &)> factor = [](const OrbitalElements &) {
+      return 1;
+    };
+  };
+
+  /// Resample means over the azimuth. Those of a local function are P + <e cos chi> Q, with P and Q
+  /// smooth in p and e^2 even at the separatrix.
   ChebyshevSurface
   resample_means(const TableRegion                  &region,
                  const std::vector<OrbitalElements> &nodes,
                  const NodeValues                   &values,
-                 bool                                over_e_squared,
-                 double                              noise);
+                 const MeanKind                     &kind);
 
   /// Point number @p j of @p n Radau points, which start at -1.
   double

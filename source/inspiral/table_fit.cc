@@ -26,8 +26,11 @@ namespace gsf
     /// file be compressed.
     constexpr double rounding_share = 1. / 128;
 
-    /// The fluxes' scatter from orbit to orbit, against the solver's tolerance.
-    constexpr double flux_noise = 1e-4;
+    /// The scatter of the means from orbit to orbit, against the solver's tolerance.
+    constexpr double mean_noise = 1e-3, horizon_noise = 1e-4;
+
+    /// The MeanKind::nonlocality of the horizon's fluxes, and of the redshift.
+    constexpr double horizon_nonlocality = 100, redshift_nonlocality = 0.2;
 
     using Waveform = std::map<WaveformTerm, Complex>;
 
@@ -105,9 +108,23 @@ namespace gsf
           eccentric_nodes.push_back(sample.orbit);
           radial.push_back({radial_loss(sample.orbit, sample.flux) / (scales[0] * frequency)});
         }
-      const double noise       = flux_noise * tolerance;
-      table.flux_series        = resample_means(table.region, nodes, flux, false, noise);
-      table.radial_loss_series = resample_means(table.region, eccentric_nodes, radial, true, noise);
+      const double noise = mean_noise * tolerance;
+      table.flux_series  = resample_means(table.region, nodes, flux, {noise});
+      const ChebyshevSurface horizon =
+        resample_means(table.region, nodes, flux, {horizon_noise * tolerance, horizon_nonlocality});
+      const std::size_t n = std::size_t(horizon.n_x) * horizon.n_y;
+      for (const std::size_t k : {1, 3})
+        std::copy_n(&horizon.coefficients[k * n], n, &table.flux_series.coefficients[k * n]);
+      table.radial_loss_series = resample_means(table.region, eccentric_nodes, radial,
+                                                {.noise = noise, .over_e_squared = true});
+    }
+
+    /// A mean over time is one over the azimuth, times Omega_phi. The root is that in Kepler's mean
+    /// of r over the azimuth.
+    double
+    time_mean_factor(const OrbitalElements &orbit)
+    {
+      return azimuthal_frequency(orbit) * std::sqrt(std::pow(orbit.p, 3) / (1 - square(orbit.e)));
     }
 
     void
@@ -116,8 +133,8 @@ namespace gsf
                  const double                    tolerance,
                  ForceTableData                 &table)
     {
-      // The quadrupole's term is about 6 in these units.
-      const double           smallest = 6 * tolerance;
+      // The quadrupole's term is about 6 in these units, and the dropped terms add up.
+      const double           smallest = 4 * tolerance;
       std::vector<Waveform>  waveforms;
       std::set<WaveformTerm> kept;
       for (const OrbitSample &sample : samples)
@@ -243,9 +260,11 @@ namespace gsf
       }
 
     ForceTableData table;
-    table.region          = region;
-    table.force_series    = resample_in_e(region, x, y, force);
-    table.redshift_series = resample_in_e(region, x, y, redshift);
+    table.region       = region;
+    table.force_series = resample_in_e(region, x, y, force);
+    table.redshift_series =
+      resample_means(region, nodes, redshift,
+                     {mean_noise * tolerance, redshift_nonlocality, false, time_mean_factor});
     fit_losses(samples, tolerance, table);
     fit_waveform(*this, samples, tolerance, table);
     return table;

@@ -33,8 +33,9 @@ namespace gsf
   class TableDesign
   {
   public:
-    /// The phases at which an eccentric orbit's force is needed.
-    static constexpr unsigned int n_phases = 64;
+    /// The phases at which an eccentric orbit's force is needed. A whirl at e = 0.85 takes them
+    /// all.
+    static constexpr unsigned int n_phases = 96;
 
     /// Throws InputError if the region is empty.
     explicit TableDesign(const ForceTableOptions &options);

@@ -187,9 +187,9 @@ class Inspirals(ProgramTest):
         whole[len(whole) // 2] ^= 1
         (self.folder / "flipped.h5").write_bytes(whole)
         for keys, words in [
-                ((orbit(60, 0.1), START[1]), r"6.1 \+ 2e <= p <= 50.*force_table.prm"),
-                ((orbit(20, 0.8), START[1]), "0 <= e <= 0.7"),
-                ((orbit(40, 0.7), "Mass ratio=0.05"), "leaves the force table"),
+                ((orbit(110, 0.1), START[1]), r"6.1 \+ 2e <= p <= 100.*force_table.prm"),
+                ((orbit(20, 0.9), START[1]), "0 <= e <= 0.85"),
+                ((orbit(40, 0.85), "Mass ratio=0.05"), "leaves the force table"),
                 (("Energy=1.1", "Angular momentum=2", START[1]), "bound orbit"),
                 ((START[0], "Duration=100"), "set 'Mass ratio'"),
                 ((orbit(6.7, 0.3), START[1]), "starts on the table's edge"),

@@ -1,3 +1,4 @@
+#include "inspiral/averaging.h"
 #include "inspiral/table_fit.h"
 
 #include <gsf/base/larger.h>
@@ -48,8 +49,8 @@ namespace gsf::tests
       std::vector<OrbitalElements>           orbits(count);
       for (auto &[p, e] : orbits)
         {
-          e = 0.7 * uniform(generator);
-          p = 6 + 2 * e + 0.1 * std::pow(420, uniform(generator));
+          e = 0.85 * uniform(generator);
+          p = 6 + 2 * e + 0.1 * std::pow(920, uniform(generator));
         }
       return orbits;
     }
@@ -78,15 +79,15 @@ namespace gsf::tests
   TEST(ForceTable, StatesErrorsWithinItsTargets)
   {
     const auto table = read_force_table();
-    EXPECT_LT(table->errors.at("force"), 1e-4);
-    EXPECT_LT(table->errors.at("waveform"), 1e-3);
-    for (const char *rate : {"energy", "angular_momentum", "semi_latus_rectum", "eccentricity"})
-      EXPECT_LT(table->errors.at(rate), 1e-6) << rate;
-    EXPECT_LT(file_size(built_in_table_file()), 20e6);
-    for (const auto &[p, e] : {OrbitalElements{6.1, 0}, {7.5, 0.7}, {50, 0}, {50, 0.7}})
+    const auto narrower =
+      read_force_table(built_in_table_file().replace_filename("force_table_0.3.0.h5"));
+    for (const char *name : table_quantities)
+      EXPECT_LT(table->errors.at(name), narrower->errors.at(name)) << name;
+    EXPECT_LT(file_size(built_in_table_file()), 3e6);
+    for (const auto &[p, e] : {OrbitalElements{6.1, 0}, {7.8, 0.85}, {100, 0}, {100, 0.85}})
       EXPECT_LT(table->rates(p, e).at("energy"), 0);
     for (const auto &[p, e] :
-         {OrbitalElements{6.49, 0.2}, {50.01, 0}, {20, 0.71}, {20, -0.1}, {NAN, 0}})
+         {OrbitalElements{6.49, 0.2}, {100.01, 0}, {20, 0.86}, {20, -0.1}, {NAN, 0}})
       EXPECT_THROW(table->force(p, e, 0), InputError);
   }
 
@@ -119,6 +120,21 @@ namespace gsf::tests
                        {-rates.at("angular_momentum"), -1e-6 * rates.at("angular_momentum")}}});
         for (const auto &[name, rate] : chained)
           EXPECT_NEAR(rates.at(name), rate.value, rate.error) << name << " " << p << " " << e;
+      }
+  }
+
+  TEST(ForceTable, AveragingItAddsNothingToItsError)
+  {
+    using enum AveragedRates::Term;
+    const auto table  = read_force_table();
+    auto       orbits = seeded_orbits(200);
+    orbits.insert(orbits.end(), {{7.8, 0.85}, {100, 0.85}, {6.1, 0}, {100, 0}});
+    for (const OrbitalElements &orbit : orbits)
+      {
+        const auto mean = table->averaged_rates().at(orbit, time, time_drift);
+        EXPECT_NEAR(mean[p] / mean[time] / table->rates(orbit.p, orbit.e).at("semi_latus_rectum"),
+                    1, 0.1 * table->errors.at("semi_latus_rectum"))
+          << orbit.p << " " << orbit.e;
       }
   }
 
@@ -238,7 +254,7 @@ namespace gsf::tests
   TEST(Inspiral, EndsOnTheTablesEdgeAtAnyMassRatio)
   {
     for (const OrbitalElements start :
-         {OrbitalElements{50, 0}, {50, 0.7}, {8, 0.3}, {6.3, 0.1 - 1e-9}})
+         {OrbitalElements{100, 0}, {100, 0.85}, {8, 0.85}, {8, 0.3}, {6.3, 0.1 - 1e-9}})
       for (const double q : {1e-3, 1e-6, 1e-12})
         {
           const Inspiral run = inspiral(start, q, averaged);
@@ -296,7 +312,7 @@ namespace gsf::tests
   TEST(Inspiral, WithoutTheForceItIsTheGeodesic)
   {
     for (const InspiralEquations equations : {averaged, osculating})
-      for (const auto &[p, e] : {OrbitalElements{7.5, 0.7}, {6.1, 0}, {30, 0.2}})
+      for (const auto &[p, e] : {OrbitalElements{7.5, 0.7}, {7.8, 0.85}, {6.1, 0}, {30, 0.2}})
         {
           const Geodesic<double> exact(p, e);
           for (const InspiralPoint &point : geodesic({p, e}, equations, 5000).trajectory(50))
@@ -311,11 +327,11 @@ namespace gsf::tests
 
   TEST(Inspiral, RefusesWhatTheTableCannotGive)
   {
-    EXPECT_THROW(inspiral({60, 0.1}, 1e-3, averaged), InputError);
+    EXPECT_THROW(inspiral({110, 0.1}, 1e-3, averaged), InputError);
     EXPECT_THROW(inspiral({6.7, 0.3}, 1e-3, averaged), InputError);
     // At a large mass ratio the osculating e swings far beyond its start.
     for (const InspiralEquations equations : {averaged, osculating})
-      EXPECT_THROW(inspiral({40, 0.7}, 0.05, equations), InputError);
+      EXPECT_THROW(inspiral({40, 0.85}, 0.05, equations), InputError);
     EXPECT_THROW(inspiral({11, 0.18}, 0.1, averaged), InputError);
     EXPECT_THROW(inspiral({11.77, 0.022}, 0.094, osculating), InputError);
     EXPECT_THROW(inspiral({10, 0.1}, 1e-9, osculating), InputError);

@@ -28,6 +28,7 @@ PRODUCT = "contrib/plot_results.py", "prm/force_table.h5", "prm/force_table.prm"
 # keys or the version of its day, or refuses what it can now do), or where a later release has
 # promised the opposite. Each entry is a text of the old tests, what replaces it, and the reason.
 MORE_KEYS = "def test_parameter_manual_is_current", "def left_out", "There are more keys."
+WIDER = "The built-in table is wider."
 AMENDMENTS = {
     "0.2.0": [MORE_KEYS,
               ('(["Radius=10; 2.5"]', "#", "A sweep skips the orbits that do not exist."),
@@ -36,7 +37,24 @@ AMENDMENTS = {
     "0.3.0": [MORE_KEYS,
               ('simplefilter("error", UserWarning)\n            page',
                'filterwarnings("error", "(?!Averaging)", UserWarning)\n            page',
-               "A large error of averaging is warned of.")]}
+               "A large error of averaging is warned of."),
+              ("{50.01, 0}, {20, 0.71}", "{100.01, 0}, {20, 0.86}", WIDER),
+              ("inspiral({60, 0.1}", "inspiral({110, 0.1}", WIDER),
+              ("inspiral({40, 0.7}", "inspiral({40, 0.85}", WIDER),
+              ("(orbit(60, 0.1), START[1]), r", "(orbit(110, 0.1), START[1]), r", WIDER),
+              ("p <= 50", "p <= 100", WIDER),
+              ('0.8), START[1]), "0 <= e <= 0.7', '0.9), START[1]), "0 <= e <= 0.85', WIDER),
+              ('orbit(40, 0.7), "Mass', 'orbit(40, 0.85), "Mass', WIDER)]}
+
+
+def amended(tree, version):
+    files = [*tree.glob("tests/*/*.cc"), *tree.glob("tests/driver/*.py"),
+             *tree.glob("tests/python/*.py")]
+    for text, replacement, reason in AMENDMENTS[version]:
+        file, = (file for file in files if text in file.read_text())
+        file.write_text(file.read_text().replace(text, replacement))
+        print(f"{version}: '{text}' is amended. {reason}")
+    return tree
 
 
 class ReleasedCode(ReleaseTest):
@@ -49,7 +67,7 @@ class ReleasedCode(ReleaseTest):
                       os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", "2")])
 
     def check_tests_and_plugin(self, version):
-        tree, prefix, sources = self.unpack(version), self.install(), []
+        tree, prefix, sources = amended(self.unpack(version), version), self.install(), []
         for file in sorted(tree.glob("tests/*/*.cc")):
             # Headers in source/ were never installed, and so never promised.
             private = [name for name in re.findall('#include "(.*)"', file.read_text())
@@ -82,15 +100,11 @@ class ReleasedCode(ReleaseTest):
 
 class ReleasedScripts(ReleaseTest):
     def check_program_and_python_tests(self, version):
-        tree = self.unpack(version)
+        tree = amended(self.unpack(version), version)
         scripts = sorted([*tree.glob("tests/driver/*.py"), *tree.glob("tests/python/*.py")])
         for name in PRODUCT:
             (tree / name).unlink(missing_ok=True)
             (tree / name).symlink_to(ROOT / name)
-        for text, replacement, reason in AMENDMENTS[version]:
-            script, = (script for script in scripts if text in script.read_text())
-            script.write_text(script.read_text().replace(text, replacement))
-            print(f"{version}: '{text}' is amended. {reason}")
 
         environment = {**os.environ, "GSF_BUILD": str(BUILD), "PYTHONPATH": str(tree / "tests")}
         for script in scripts:

@@ -216,7 +216,7 @@ class Waveforms(ProgramTest):
                 ({**start, **PHYSICAL, "duration": "yr"}, "Duration: "),
                 ({**start, "time_to_plunge": 1e6}, "Time to plunge: .*'Semi-latus rectum' is set"),
                 ({**physical, "time_to_plunge": "1e6 yr"}, "only .*% of the 'Time to plunge'"),
-                ({**physical, "time_to_plunge": 1e6, "e": 0.8}, "outside the force table"),
+                ({**physical, "time_to_plunge": 1e6, "e": 0.9}, "outside the force table"),
                 ({**physical, "time_to_plunge": 1e6, "self_force": False}, "'Time to plunge'"),
                 ({**start, "radial_phase": 7}, "Radial phase: "),
                 ({**start, "modes": [(1, 1)]}, "Modes: .*no mode l = 1"),
