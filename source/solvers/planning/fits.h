@@ -150,6 +150,8 @@ namespace gsf::fit
   GSF_FIT(strong_deflection, 2);
   /// The time in which the ramp changes the solution, over its width.
   GSF_FIT(ramp_scale, 2);
+  /// The time in which a burst changes it, times (l + 6) Omega.
+  GSF_FIT(burst_scale, 2.8);
   /// Far from the hole, the energies of successive l have at least this ratio.
   GSF_FIT(least_far_ratio, 0.15);
   /// Each level carries waves that are shorter by this times v^2.

@@ -252,7 +252,7 @@ namespace gsf
                   [&](const double tau, const WorldlinePoint &point) {
                     const auto scale = [&](const double time, const double rate) {
                       return (std::max({burst_begin - time, time - burst_end, 0.}) +
-                              Passage::e_fold * passage.step * 8 / (mode.l + 6)) /
+                              Passage::e_fold * passage.step * fit::burst_scale / (mode.l + 6)) /
                              rate;
                     };
                     const double v            = ScalingGrid::Motion::of(point).velocity;
