@@ -114,10 +114,10 @@ namespace gsf
           if (std::norm(amplitude) > floor && std::norm(amplitude) < spare)
             candidates.push_back(std::norm(amplitude));
         std::ranges::sort(candidates);
-        // The last term that is dropped may take a twin of the same size with it.
+        // The last term that is dropped takes any twin with it, so that rounding cannot part them.
         for (const double power : candidates)
           if ((spare -= power) > power)
-            floor = power;
+            floor = (1 + 1e-9) * power;
         return floor;
       }
 
